@@ -1,0 +1,1 @@
+"""The compressive averaged periodogram, its predicted variance, and simulations."""

@@ -1,0 +1,1 @@
+"""Stored designs: records, look-up, verification and building."""

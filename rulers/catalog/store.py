@@ -1,0 +1,195 @@
+"""Catalog files: look-up, listing, and writes that only ever improve a record."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rulers.catalog import records
+from rulers.catalog.records import Key, Record, key_of
+from rulers.designs.errors import InputError
+from rulers.designs.result import KINDS, Kind, Result
+from rulers.runtime.incumbent import rank
+from rulers.runtime.storage import check_writable, make_directory, write_text
+
+_LINE_START = re.compile(r'\{"kind":"(\w+)","n":(\d{1,9}),"m":(\d{1,9}),')
+
+
+def shipped_directory() -> Path:
+    """Where the catalog that comes with the package is: in the wheel, or in the checkout."""
+    here = Path(__file__).resolve().parent
+    checkout = here.parent.parent / "catalogs"
+    return here / "data" if (here / "data").is_dir() else checkout
+
+
+class Line(NamedTuple):
+    """One line of a catalog file, not yet parsed."""
+
+    path: Path
+    number: int
+    text: str
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Put the file and line number on any complaint."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.path}:{self.number}: {error}") from None
+
+    def record(self) -> Record:
+        """The line's fields."""
+        with self.located():
+            record = records.parse(self.text)
+            if self.path.name != f"{record['kind']}s.jsonl":
+                raise InputError(f"a {record['kind']} does not belong in this file")
+        return record
+
+    def result(self) -> Result:
+        """The line's design, checked."""
+        record = self.record()
+        with self.located():
+            return records.to_result(record)
+
+
+def read_lines(directory: Path, kind: Kind) -> list[Line]:
+    """The record lines of one kind; none if the file doesn't exist."""
+    path = directory / f"{kind}s.jsonl"
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return []
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    texts = data.decode(encoding, errors="replace").split("\n")
+    lines = [Line(path, i, text) for i, raw in enumerate(texts, 1) if (text := raw.strip())]
+    if lines:
+        with lines[0].located():
+            records.check_header(lines[0].text)
+    return lines[1:]
+
+
+def _index(directory: Path, kind: Kind, thorough: bool) -> dict[Key, Line]:
+    """Lines by key. Unless `thorough`, a line's key is read from its start alone."""
+    index: dict[Key, Line] = {}
+    for line in read_lines(directory, kind):
+        start = None if thorough else _LINE_START.match(line.text)
+        if start and start[1] == kind and line.text.endswith("]}"):
+            key = key_of(kind, int(start[2]), int(start[3]))
+        else:
+            record = line.record()
+            key = key_of(kind, record["n"], record["m"])
+        if key in index:
+            # Two versions of a record, as a merge in version control leaves them.
+            best = improved(index[key].result(), line.result())
+            line = line._replace(text=records.to_line(best))
+        index[key] = line
+    return index
+
+
+def improved(old: Result, new: Result) -> Result:
+    """The better design of the two with the stronger bound; `old` itself if it has both."""
+    assert old.design is not None
+    assert new.design is not None
+    best = new if rank(new.design, new) < rank(old.design, old) else old
+    proven = new if new.bound.exceeds(old.bound) else old
+    if best is old and proven is old:
+        return old
+    merged = replace(best, bound=proven.bound)
+    if (merged.gap_percent or 0) < 0:
+        raise InputError(
+            f"two records of {old.kind} N = {old.n} contradict each other: the design from "
+            f"{best.method} beats the bound from {proven.proof}"
+        )
+    return merged
+
+
+class Catalog:
+    """The shipped designs, with the user's own directory laid over them if one is given."""
+
+    def __init__(self, directory: str | Path | None = None) -> None:
+        self.directory = None if directory is None else Path(directory)
+        if self.directory is not None and not self.directory.is_dir():
+            raise InputError(
+                f"there is no catalog directory {directory}; `rulers catalog build` makes one"
+            )
+        self._indexes: dict[tuple[Path, Kind], dict[Key, Line]] = {}
+
+    @classmethod
+    def create(cls, directory: str | Path) -> "Catalog":
+        """Open a catalog for writing, making its directory if need be."""
+        make_directory(directory)
+        for kind in KINDS:
+            check_writable(Path(directory) / f"{kind}s.jsonl")
+        return cls(directory)
+
+    @property
+    def layers(self) -> list[Path]:
+        """The directories read, shipped one first."""
+        shipped = shipped_directory()
+        if self.directory is None or self.directory.resolve() == shipped:
+            return [shipped]
+        return [shipped, self.directory]
+
+    def _layer(self, directory: Path, kind: Kind) -> dict[Key, Line]:
+        if (directory, kind) not in self._indexes:
+            thorough = directory != shipped_directory()
+            self._indexes[directory, kind] = _index(directory, kind, thorough)
+        return self._indexes[directory, kind]
+
+    def _lines(self, kind: Kind, key: Key) -> list[Line]:
+        return [line for layer in self.layers if (line := self._layer(layer, kind).get(key))]
+
+    def keys(self, kind: Kind) -> list[Key]:
+        """The (n, m) of every record, ascending; m is 0 for rulers."""
+        return sorted({key for layer in self.layers for key in self._layer(layer, kind)})
+
+    def get(self, kind: Kind, n: int, m: int | None = None) -> Result | None:
+        """The best stored design with the best stored bound, or None. Never searches."""
+        if kind not in KINDS:
+            raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {kind!r}")
+        results = [line.result() for line in self._lines(kind, key_of(kind, n, m))]
+        return improved(*results) if len(results) == 2 else next(iter(results), None)
+
+    def record(self, kind: Kind, key: Key) -> Record:
+        """A stored record's fields as written, which is quicker than `get`."""
+        lines = self._lines(kind, key)
+        if len(lines) == 1:
+            return lines[0].record()
+        return records.parse(records.to_line(improved(lines[0].result(), lines[1].result())))
+
+    def add(self, results: Iterable[Result]) -> int:
+        """Store what improves on this catalog's own directory; return how many records changed."""
+        from filelock import FileLock
+
+        if self.directory is None:
+            raise InputError("the shipped catalog is read-only; give a directory of your own")
+        storable = [result for result in results if result.design is not None]
+        for result in storable:
+            if result.constraints or result.objective != records.OBJECTIVES[result.kind]:
+                raise InputError("the catalog holds only designs without side constraints")
+        with FileLock(self.directory / ".lock"):
+            return sum(
+                self._write(self.layers[-1], kind, batch)
+                for kind in KINDS
+                if (batch := [result for result in storable if result.kind == kind])
+            )
+
+    def _write(self, directory: Path, kind: Kind, results: list[Result]) -> int:
+        # Read again under the lock: another writer may have been here since.
+        index = _index(directory, kind, thorough=False)
+        path = directory / f"{kind}s.jsonl"
+        changed = 0
+        for result in results:
+            key = key_of(kind, result.n, result.m)
+            old = index[key].result() if key in index else None
+            best = result if old is None else improved(old, result)
+            if best is not old:
+                index[key] = Line(path, 0, records.to_line(best))
+                changed += 1
+        if changed:
+            lines = [records.HEADER, *(index[key].text for key in sorted(index))]
+            write_text(path, "\n".join(lines) + "\n")
+        self._indexes[directory, kind] = index
+        return changed

@@ -1,0 +1,1 @@
+"""Patterns, schedules, results and lower bounds. Shares no code with any search."""

@@ -1,0 +1,73 @@
+"""Greedy mending of designs: what to add so that they are identifiable, and what can go."""
+
+import numpy as np
+
+from rulers.designs.constraints import Constraints
+from rulers.designs.pattern import Pattern
+from rulers.designs.schedule import Schedule
+
+# Cosets times period, times rounds, that are worth spending one coset at a time.
+_CAREFUL_WORK = 20_000_000
+
+
+def _gains(kept: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """For each coset, how many kept cosets lie at a missing lag from it."""
+    return np.rint(np.fft.irfft(np.fft.rfft(kept) * np.fft.rfft(missing), len(kept)))
+
+
+def completed(pattern: Pattern, allowed: np.ndarray | None = None) -> Pattern:
+    """Add allowed cosets until no lag is missing. All allowed cosets together must suffice."""
+    n = pattern.n
+    allowed = np.ones(n, dtype=bool) if allowed is None else allowed
+    kept, missing = pattern.mask, pattern.gamma == 0
+    rng = np.random.default_rng(0)
+    while missing.any():
+        gains = np.where(allowed & ~kept, _gains(kept, missing), 0)
+        if gains.max() > 0:
+            # A long period can't afford a transform for every coset added.
+            at_least = missing.sum() / (2 * gains.max())
+            batch = max(1, int(at_least * n / _CAREFUL_WORK * 10), n // 50_000)
+            batch = min(batch, np.count_nonzero(gains))
+            adding = np.argpartition(-gains - rng.random(n) / 2, batch - 1)[:batch]
+        else:
+            lag = missing.argmax()
+            first = (allowed & np.roll(allowed, -lag)).argmax()
+            adding = np.array([first, (first + lag) % n])
+        for coset in adding:
+            lags = np.flatnonzero(kept) - coset
+            if missing[lags].any() or gains.max() == 0:
+                kept[coset] = True
+                missing[lags] = missing[-lags] = False
+    return Pattern(n, np.flatnonzero(kept).tolist())
+
+
+def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
+    """Drop cosets that the constraints can do without, if that is quick to check."""
+    if pattern.m**2 * (pattern.m + pattern.n / 20) > _CAREFUL_WORK / 10:
+        return pattern
+    for coset in set(pattern.cosets).difference(constraints.require):
+        if pattern.m > 1 and constraints.admit(fewer := Pattern(pattern.n, set(pattern.cosets) - {coset})):
+            pattern = fewer
+    return pattern
+
+
+def slots_to_add(schedule: Schedule) -> list[list[int]]:
+    """Slots, as full as the schedule's own, that cover its missing pairs."""
+    n, m = schedule.n, min(schedule.n, max(2, schedule.m))
+    missing = schedule.pair_counts == 0
+    np.fill_diagonal(missing, False)
+    degrees = missing.sum(axis=1)
+    added = []
+    while degrees.any():
+        slot = [int(degrees.argmax())]
+        # Most newly covered pairs first; then the cosets that lack most.
+        gains = degrees / n + missing[slot[0]]
+        while len(slot) < m:
+            gains[slot[-1]] = -np.inf
+            slot.append(int(gains.argmax()))
+            gains += missing[slot[-1]]
+        block = np.ix_(slot, slot)
+        degrees[slot] -= missing[block].sum(axis=1)
+        missing[block] = False
+        added.append(sorted(slot))
+    return added

@@ -1,0 +1,160 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any, Literal
+
+from rulers.designs.constraints import Constraints
+from rulers.designs.pattern import Pattern
+from rulers.designs.schedule import Design, Schedule
+
+Kind = Literal["ruler", "pattern", "schedule"]
+Objective = Literal["cosets", "variance", "slots"]
+KINDS: tuple[Kind, ...] = ("ruler", "pattern", "schedule")
+DESIGN_FORMAT_VERSION = 1
+
+
+class Status(StrEnum):
+    """How much is known about an answer."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+class ProofKind(StrEnum):
+    """What a bound rests on."""
+
+    COUNTING = "counting"
+    THEOREM = "theorem"
+    LITERATURE = "literature"
+    EXHAUSTIVE = "exhaustive"
+    CPSAT = "cpsat"
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven lower bound on the objective. A `value` of None means that no design exists."""
+
+    value: int | Fraction | None
+    kind: ProofKind
+    reason: str
+
+    def exceeds(self, other: "Bound") -> bool:
+        """Whether this bound says strictly more than the other."""
+        if other.value is None:
+            return False
+        return self.value is None or self.value > other.value
+
+
+def objective_value(design: Design, objective: Objective) -> int | Fraction:
+    """The exact quantity being minimised, for an identifiable design."""
+    if objective == "variance":
+        assert design.exact_variance is not None
+        return design.exact_variance
+    return design.m if objective == "cosets" else len(design.slots)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A design, how it was found, and how far from the best it can be.
+
+    The status is derived from the design and the bound, so it can't disagree with them.
+    """
+
+    kind: Kind
+    n: int
+    objective: Objective
+    design: Design | None
+    bound: Bound
+    method: str
+    requested_m: int | None = None
+    # The largest objective value the caller would accept, as with --max-cosets.
+    ceiling: int | None = None
+    constraints: Constraints = Constraints()  # noqa: RUF009 (frozen)
+    rerun: str | None = None
+
+    @property
+    def value(self) -> int | Fraction | None:
+        """The design's exact objective value."""
+        return None if self.design is None else objective_value(self.design, self.objective)
+
+    @property
+    def status(self) -> Status:
+        """Optimal and infeasible are both proven; feasible and unknown are not."""
+        if self.design is not None:
+            return Status.OPTIMAL if self.value == self.bound.value else Status.FEASIBLE
+        if self.bound.value is None or (
+            self.ceiling is not None and self.bound.value > self.ceiling
+        ):
+            return Status.INFEASIBLE
+        return Status.UNKNOWN
+
+    @property
+    def m(self) -> int | None:
+        """The number of cosets (a slot, for a schedule)."""
+        return self.requested_m if self.design is None else self.design.m
+
+    @property
+    def cosets(self) -> tuple[int, ...] | None:
+        """The cosets of a ruler or pattern."""
+        return self.design.cosets if isinstance(self.design, Pattern) else None
+
+    @property
+    def slots(self) -> tuple[tuple[int, ...], ...] | None:
+        """The slots of a schedule."""
+        return self.design.slots if isinstance(self.design, Schedule) else None
+
+    @property
+    def variance(self) -> float | None:
+        """V of the design."""
+        return None if self.design is None else self.design.variance
+
+    @property
+    def lower_bound(self) -> int | float | None:
+        """No design has a smaller objective value."""
+        value = self.bound.value
+        if value is None:
+            return None
+        return float(value) if self.objective == "variance" else int(value)
+
+    @property
+    def proof(self) -> str:
+        """Why the bound holds."""
+        return self.bound.reason
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far the design is above the bound, in percent of the bound."""
+        if self.value is None or not self.bound.value:
+            return None
+        return float(100 * (self.value - self.bound.value) / self.bound.value)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the JSON object that the command line prints."""
+        fields: dict[str, Any] = {"kind": self.kind, "n": self.n, "m": self.m}
+        if self.kind == "schedule":
+            fields["slots"] = self.slots and [list(slot) for slot in self.slots]
+            fields["switches"] = self.design.switches if isinstance(self.design, Schedule) else None
+        else:
+            fields["cosets"] = self.cosets and list(self.cosets)
+        fields |= {
+            "variance": self.variance,
+            "compression_rate": self.design and self.design.compression_rate,
+            "status": str(self.status),
+            "objective": self.objective,
+            "lower_bound": self.lower_bound,
+            "gap_percent": self.gap_percent,
+            "proof": self.proof,
+            "proof_kind": str(self.bound.kind),
+            "method": self.method,
+            "rerun": self.rerun,
+            "version": DESIGN_FORMAT_VERSION,
+        }
+        if self.constraints:
+            fields["require"] = list(self.constraints.require)
+            fields["forbid"] = list(self.constraints.forbid)
+            fields["survive_failure"] = self.constraints.survive_failure
+        return fields

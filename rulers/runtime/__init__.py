@@ -1,0 +1,1 @@
+"""Time limits, threads, checkpoints and safe writes."""

@@ -1,0 +1,177 @@
+"""The time limit, the workers and Ctrl-C, for one search."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rulers.designs.errors import InputError, finite_number, whole_number
+from rulers.runtime import clock
+
+DEFAULT_TIME_LIMIT = 10.0
+ENGINES = ("auto", "cpsat", "search")
+_POLL_SECONDS = 0.02
+_GRACE_SECONDS = 0.4
+
+
+def available_cores() -> int:
+    """The cores this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to search. Every solver takes these as keyword arguments.
+
+    Attributes
+    ----------
+    time_limit
+        Seconds for the whole search; 0 is no limit. With None, a stored design is returned
+        at once and anything else gets 10 seconds.
+    workers
+        Threads; None is one for each core.
+    seed
+        With one worker, a search that finishes repeats exactly.
+    fresh
+        Use no stored design and no stored bound.
+    engine
+        "auto", "cpsat" (CP-SAT alone) or "search" (everything but CP-SAT).
+    catalog
+        A directory with the user's own catalog, laid over the shipped one.
+    checkpoint
+        A directory where exhaustive ruler searches record finished pieces, and resume from.
+    scheduler
+        The address of a Dask scheduler that runs those pieces.
+    progress
+        Show progress bars if standard error is a terminal.
+    """
+
+    time_limit: float | None = None
+    workers: int | None = None
+    seed: int = 0
+    fresh: bool = False
+    engine: str = "auto"
+    catalog: str | Path | None = None
+    checkpoint: str | Path | None = None
+    scheduler: str | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and finite_number(self.time_limit, "the time limit") < 0:
+            raise InputError(f"the time limit must be 0 (none) or more, not {self.time_limit}")
+        if self.workers is not None:
+            workers = whole_number(self.workers, "the number of workers", most=1024)
+            object.__setattr__(self, "workers", workers)
+        object.__setattr__(self, "seed", whole_number(self.seed, "the seed", 0, 2**63 - 1))
+        if self.engine not in ENGINES:
+            raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {self.engine!r}")
+
+    @property
+    def seconds(self) -> float:
+        """The time limit in force; infinite if there is none."""
+        if self.time_limit is None:
+            return DEFAULT_TIME_LIMIT
+        return self.time_limit or float("inf")
+
+
+class Budget:
+    """A stop flag that kernels poll, and the threads that watch it."""
+
+    def __init__(self, options: Options, seconds: float | None = None) -> None:
+        self.options = options
+        self.workers = options.workers or available_cores()
+        self.flag = np.zeros(1, dtype=np.uint8)
+        self._deadline = clock.now() + (options.seconds if seconds is None else seconds)
+        self._parts: list[Budget] = []
+
+    @property
+    def over(self) -> bool:
+        """Whether the search should end now."""
+        return bool(self.flag[0])
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left."""
+        return self._deadline - clock.now()
+
+    def stop(self) -> None:
+        """End this search and its parts."""
+        self.flag[0] = 1
+        for part in self._parts:
+            part.stop()
+
+    def part(self, seconds: float = float("inf")) -> "Budget":
+        """A budget that can end sooner than this one."""
+        part = Budget(self.options, min(seconds, self.remaining))
+        self._parts = [other for other in self._parts if not other.over] + [part]
+        if self.over or seconds <= 0:
+            part.stop()
+        return part
+
+    def rng(self, *stream: int) -> np.random.Generator:
+        """A generator fixed by the seed and `stream`."""
+        return np.random.default_rng([self.options.seed, *stream])
+
+    def _expire(self) -> None:
+        if self.remaining <= 0:
+            self.stop()
+        for part in self._parts:
+            part._expire()
+
+    def supervise(self, search: Callable[[], object]) -> None:
+        """Run `search` in a thread until it ends, time runs out or Ctrl-C comes.
+
+        Compiled code ignores signals, so this thread stays in Python to receive them. A search
+        that is slow to notice the flag is left behind; its results so far are the caller's.
+        """
+        errors: list[BaseException] = []
+        finished = threading.Event()
+        try:
+            self._start(search, errors, finished)
+            while not finished.wait(_POLL_SECONDS) and not self.over:
+                self._expire()
+        finally:
+            self.stop()
+            finished.wait(_GRACE_SECONDS)
+        if errors:
+            raise errors[0]
+
+    def each(self, tasks: Iterable[Callable[[], object]]) -> None:
+        """Run the tasks in order on the workers, until they run out or the budget ends."""
+        queue, lock = iter(tasks), threading.Lock()
+
+        def work() -> None:
+            while not self.over:
+                with lock:
+                    task = next(queue, None)
+                if task is None:
+                    return
+                task()
+
+        errors: list[BaseException] = []
+        ends = [threading.Event() for _ in range(self.workers)]
+        for end in ends:
+            self._start(work, errors, end)
+        for end in ends:
+            end.wait()
+        if errors:
+            raise errors[0]
+
+    def _start(
+        self, work: Callable[[], object], errors: list[BaseException], end: threading.Event
+    ) -> None:
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException as error:
+                errors.append(error)
+                self.stop()
+            finally:
+                end.set()
+
+        threading.Thread(target=guarded, name="rulers-search", daemon=True).start()

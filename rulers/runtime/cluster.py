@@ -1,0 +1,57 @@
+"""Running pieces on a Dask cluster."""
+
+import logging
+import queue
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from rulers.designs.errors import InputError
+from rulers.runtime.budget import Budget
+
+Piece = TypeVar("Piece")
+_CONNECT_SECONDS = 5
+_IN_FLIGHT = 4096
+
+
+def run_on_cluster(
+    address: str,
+    work: Callable[[Piece], Any],
+    pieces: Sequence[Piece],
+    report: Callable[[Piece, Any], None],
+    budget: Budget,
+) -> None:
+    """Report each piece's outcome as it arrives. Dask reruns the pieces of a lost worker."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install this package with its extra, as in "
+            'pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            logging.getLogger("rulers").info(f"waiting for a worker to join {address}")
+        waiting = iter(pieces)
+        running: dict[Any, Piece] = {}
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        while not budget.over:
+            for piece in islice(waiting, _IN_FLIGHT - len(running)):
+                future = client.submit(work, piece, pure=False)
+                running[future] = piece
+                future.add_done_callback(ended.put)
+            if not running:
+                return
+            try:
+                future = ended.get(timeout=0.05)
+            except queue.Empty:
+                continue
+            try:
+                outcome = future.result()
+            except Exception as error:
+                raise InputError(f"a piece failed on the cluster at {address}: {error}") from error
+            report(running.pop(future), outcome)

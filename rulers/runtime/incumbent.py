@@ -1,0 +1,101 @@
+"""The best design and the best bound of a running search."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from rulers.designs.pattern import Pattern
+from rulers.designs.result import Bound, Result, Status, objective_value
+from rulers.designs.schedule import Design
+from rulers.runtime.budget import Budget
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search. `result` holds the best that it had found."""
+
+    def __init__(self, result: object) -> None:
+        super().__init__()
+        self.result = result
+
+
+def rank(design: Design, result: Result) -> tuple[int | Fraction, Fraction]:
+    """Smaller is better: the objective first, then the variance."""
+    assert design.exact_variance is not None
+    return objective_value(design, result.objective), design.exact_variance
+
+
+class Incumbent:
+    """Collects designs and bounds from any thread, and verifies each design it takes."""
+
+    def __init__(self, start: Result, budget: Budget) -> None:
+        self.result = start
+        self.budget = budget
+        self.n = start.n
+        self.constraints = start.constraints
+        # A design and its method to return only if the search ends with nothing as good.
+        self.fallback: tuple[Design, str] | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def design(self) -> Design | None:
+        """The best design so far."""
+        return self.result.design
+
+    @property
+    def settled(self) -> bool:
+        """Whether the question is answered, so that more search can't change the status."""
+        result = self.result
+        if result.ceiling is not None and result.design is not None:
+            return True
+        return result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop searching."""
+        return self.settled or self.budget.over
+
+    def offer(self, design: Design, method: str) -> bool:
+        """Keep the design if it is better. An invalid one is a fault in the search."""
+        asked = self.result
+        valid = self.constraints.admit(design) if isinstance(design, Pattern) else design.identifiable
+        if not valid or design.n != self.n or asked.requested_m not in (None, design.m):
+            raise RuntimeError(f"{method} gave an invalid design for N = {self.n}")
+        score = rank(design, asked)
+        with self._lock:
+            result = self.result
+            if result.design is not None and score >= rank(result.design, result):
+                return False
+            if result.ceiling is not None and score[0] > result.ceiling:
+                return False
+            self._update(replace(result, design=design, method=method, rerun=None))
+        return True
+
+    def prove(self, bound: Bound) -> None:
+        """Keep the bound if it is stronger."""
+        with self._lock:
+            if bound.exceeds(self.result.bound):
+                self._update(replace(self.result, bound=bound))
+
+    def _update(self, result: Result) -> None:
+        if result.value is not None and (
+            result.bound.value is None or result.value < result.bound.value
+        ):
+            raise RuntimeError(f"a design from {result.method} contradicts: {result.proof}")
+        self.result = result
+        if self.settled:
+            self.budget.stop()
+
+    def solve(self, search: Callable[["Incumbent"], object]) -> Result:
+        """Run the search unless the question is settled already, and return the result."""
+        try:
+            if not self.settled:
+                self.budget.supervise(lambda: search(self))
+        except KeyboardInterrupt:
+            raise Interrupted(self._final()) from None
+        return self._final()
+
+    def _final(self) -> Result:
+        if self.fallback is not None and not (self.settled and self.design is not None):
+            self.offer(*self.fallback)
+        return self.result

@@ -1,0 +1,221 @@
+"""Exact search for the least variance, and for rulers under side constraints.
+
+Costs are whole numbers: a scale over γ, rounded down, so every bound is true. Adding a price μ
+for each pair leaves the total unchanged but for a constant, and makes each lag's cost least near
+the mean γ. A lag that is already past that point can only get worse, which bounds a branch.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from math import comb, lcm
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint64
+
+from rulers.designs.constraints import Constraints
+from rulers.runtime.budget import Budget
+from rulers.search.bits import raised
+from rulers.search.jit import inlined, kernel
+
+_Piece = tuple[list[int], list[int], int]
+
+
+class Proof(NamedTuple):
+    """The end of a whole search: a bound on the variance, or None if there is no pattern."""
+
+    least: Fraction | None
+    nodes: int
+
+
+@inlined
+def _toggle(
+    cosets: np.ndarray, size: int, sign: int, cells: np.ndarray, rise: np.ndarray
+) -> int:
+    """Move each lag of coset `size` along its row of the tables; return the change of bound."""
+    change = 0
+    n = len(cells)
+    for i in range(size):
+        distance = abs(cosets[uint64(size)] - cosets[uint64(i)])
+        lag = uint64(min(distance, n - distance))
+        change += rise[uint64(cells[lag])]
+        cells[lag] += sign
+    return change
+
+
+@inlined
+def _survives(cosets: np.ndarray, mask: np.ndarray, inverted: bool) -> bool:
+    n = len(mask)
+    for coset in range(n):
+        mask[coset] = inverted
+    for coset in cosets:
+        mask[coset] = not inverted
+    for lag in range(1, n // 2 + 1):
+        pairs = touching = 0
+        for a in range(n):
+            if mask[a] and mask[(a + lag) % n]:
+                pairs += 1
+                touching += mask[(a + 2 * lag) % n]
+        if pairs < 2 or (pairs == 2 and touching > 0):
+            return False
+    return True
+
+
+@kernel
+def _search(
+    cosets: np.ndarray,
+    best: np.ndarray,
+    fixed: int,
+    candidates: np.ndarray,
+    largest_gap: int,
+    cells: np.ndarray,
+    cost: np.ndarray,
+    rise: np.ndarray,
+    bound: int,
+    threshold: int,
+    survive: bool,
+    inverted: bool,
+    stack: np.ndarray,
+    mask: np.ndarray,
+    stop: np.ndarray,
+) -> tuple[int, int]:
+    """Complete the fixed cosets in every way that could cost less than `threshold`.
+
+    Returns the nodes (-1 if stopped) and the least cost found, whose cosets are in `best`.
+    """
+    n, k = len(cells), len(cosets)
+    for size in range(fixed):
+        bound += _toggle(cosets, size, 1, cells, rise)
+    nodes, size, index = 0, fixed, 0
+    while True:
+        if size == k and bound < threshold:
+            total = 0
+            for lag in range(1, n // 2 + 1):
+                total += cost[uint64(cells[lag])]
+            if total < threshold and (not survive or _survives(cosets, mask, inverted)):
+                threshold = total
+                for i in range(k):
+                    best[i] = cosets[i]
+        if (
+            size < k
+            and bound < threshold
+            and index + k - size <= len(candidates)
+            and (size == 0 or candidates[uint64(index)] - cosets[uint64(size - 1)] <= largest_gap)
+        ):
+            coset = candidates[uint64(index)]
+            # The gaps that remain must reach the last coset, which is fixed second.
+            if largest_gap < n and cosets[1] - coset > (k - size) * largest_gap:
+                index += 1
+                continue
+            nodes += 1
+            if nodes & 0xFFFF == 0 and raised(stop):
+                return -1, threshold
+            cosets[uint64(size)] = coset
+            stack[uint64(size), 0], stack[uint64(size), 1] = index, bound
+            bound += _toggle(cosets, size, 1, cells, rise)
+            size += 1
+            index += 1
+        elif size == fixed:
+            return nodes, threshold
+        else:
+            size -= 1
+            _toggle(cosets, size, -1, cells, rise)
+            index, bound = stack[uint64(size), 0] + 1, stack[uint64(size), 1]
+
+
+class BranchAndBound:
+    """All patterns of m cosets. Without `by_variance`, any identifiable one ends the search."""
+
+    def __init__(self, n: int, m: int, constraints: Constraints, by_variance: bool = True) -> None:
+        self.n, self.m, self.constraints = n, m, constraints
+        # The cosets left out determine γ as well as those kept, so take the fewer.
+        self.inverted = by_variance and 2 * m > n
+        self.k = n - m if self.inverted else m
+        inside, outside = constraints.require, constraints.forbid
+        self._inside, self._outside = (outside, inside) if self.inverted else (inside, outside)
+        self._by_variance = by_variance
+
+    @property
+    def work(self) -> float:
+        """A rough count of the leaves, before any pruning."""
+        free = self.n - len(self._inside) - len(self._outside)
+        leaves = min(comb(free, max(0, self.k - len(self._inside))), 10**100)
+        return leaves if self.constraints.pins_cosets else leaves / self.n
+
+    def _pieces(self) -> Iterator[_Piece]:
+        """(fixed cosets, candidates, largest gap)."""
+        n, k = self.n, self.k
+        if self.constraints.pins_cosets or k < 4:
+            free = sorted(set(range(n)).difference(self._inside, self._outside))
+            if len(self._inside) == k:
+                yield list(self._inside), [], n
+            else:
+                for i, first in enumerate(free):
+                    yield [*self._inside, first], free[i + 1 :], n
+            return
+        # Shift the largest gap to the end, and reflect so that the first gap is at most the last.
+        for largest in range(-(-n // k), n - k + 2):
+            last = n - largest
+            for first in range(1, min(largest, last // 2) + 1):
+                yield [0, last, first], list(range(first + 1, last - first + 1)), largest
+
+    def _tables(self) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, int]:
+        """The scale, each lag's first cell, the costs and bound increments, and the root's bound."""
+        n, k, width = self.n, self.k, self.k + 2
+        offset = n - 2 * k if self.inverted else 0
+        mean = max(1, offset + k * (k - 1) // max(1, n - 1))
+        scale = 1
+        for gamma in sorted(range(max(1, offset), offset + k + 1), key=lambda g: abs(g - mean)):
+            if lcm(scale, gamma) * n * n < 2**60:
+                scale = lcm(scale, gamma)
+        missing = 2 * n * scale
+        worth = scale * self._by_variance
+        price = 2 * (scale // mean - scale // (mean + 1)) if self._by_variance else scale
+        need = 1 + self.constraints.survive_failure
+        cost, rise, bound = [], [], -price * comb(k, 2)
+        for step, lags in ((1, (n - 1) // 2), (2, 1 - n % 2)):
+            gammas = [offset + step * pairs for pairs in range(width)]
+            row = [worth // g * (2 // step) if g > step * (need - 1) else missing for g in gammas]
+            floor = np.minimum.accumulate([c + price * i for i, c in enumerate(row)][::-1])[::-1]
+            cost += row
+            rise += [*np.diff(floor).tolist(), 0]
+            bound += lags * int(floor[0])
+        cells = width * (2 * np.arange(n) == n)
+        return scale, cells, np.array(cost), np.array(rise), bound
+
+    def run(
+        self,
+        budget: Budget,
+        best_variance: Callable[[], Fraction | None],
+        report: Callable[[list[int]], object],
+    ) -> Proof | None:
+        """Report each better pattern. Returns None if the budget ended first."""
+        n = self.n
+        scale, cells, cost, rise, bound = self._tables()
+        thresholds = [no_pattern := n * scale if self._by_variance else 1]
+
+        def search(fixed: list[int], candidates: list[int], largest_gap: int) -> None:
+            if self._by_variance and (variance := best_variance()) is not None:
+                thresholds.append(-(-(variance - Fraction(1, self.m)) * scale // 1))
+            threshold = min(thresholds)
+            cosets = np.array(fixed + [0] * (self.k - len(fixed)), dtype=np.int64)
+            best = cosets.copy()
+            nodes, least = _search(
+                cosets, best, len(fixed), np.array(candidates, dtype=np.int64), largest_gap,
+                cells.copy(), cost, rise, bound, threshold, self.constraints.survive_failure,
+                self.inverted, np.zeros((self.k + 1, 2), dtype=np.int64),
+                np.zeros(n, dtype=bool), budget.flag,
+            )  # fmt: skip
+            counted.append(nodes)
+            if least < threshold:
+                thresholds.append(least)
+                found = set(best.tolist())
+                report([c for c in range(n) if (c in found) != self.inverted])
+
+        counted: list[int] = []
+        budget.each(partial(search, *piece) for piece in self._pieces())
+        if budget.over:
+            return None
+        least = Fraction(1, self.m) + Fraction(min(thresholds), scale)
+        return Proof(None if min(thresholds) == no_pattern else least, sum(counted))

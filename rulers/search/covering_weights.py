@@ -1,0 +1,116 @@
+"""Turning a covering of other dimensions into a start for the local search.
+
+Each point of the base design is copied some number of times, its weight. Copies meet wherever
+their points did, so the result covers every pair; only the slot sizes and count need mending.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rulers.search.jit import inlined, kernel
+from rulers.search.xorshift import below, new_state, uniform
+
+Slots = Sequence[Sequence[int]]
+
+
+@inlined
+def _shift(
+    homes: np.ndarray, weights: np.ndarray, loads: np.ndarray, cost: np.ndarray, point: int, by: int
+) -> float:
+    weights[point] += by
+    change = 0.0
+    for index in range(1, homes[point, 0] + 1):
+        slot = homes[point, index]
+        change += cost[loads[slot] + by] - cost[loads[slot]]
+        loads[slot] += by
+    return change
+
+
+@kernel
+def _anneal(
+    homes: np.ndarray,
+    weights: np.ndarray,
+    loads: np.ndarray,
+    cost: np.ndarray,
+    surplus: int,
+    moves: int,
+    heat: float,
+    random: np.ndarray,
+) -> None:
+    points = len(weights)
+    while surplus:
+        by = -1 if surplus > 0 else 1
+        least, chosen = np.inf, 0
+        for point in range(points):
+            if weights[point] + by >= 0:
+                change = _shift(homes, weights, loads, cost, point, by) + 1e-6 * uniform(random)
+                _shift(homes, weights, loads, cost, point, -by)
+                if change < least:
+                    least, chosen = change, point
+        _shift(homes, weights, loads, cost, chosen, by)
+        surplus += by
+    for move in range(moves):
+        source, target = below(random, points), below(random, points)
+        if weights[source] == 0:
+            continue
+        change = _shift(homes, weights, loads, cost, source, -1)
+        change += _shift(homes, weights, loads, cost, target, 1)
+        if change > 0 and change > -heat * (1 - move / moves) * np.log(uniform(random)):
+            _shift(homes, weights, loads, cost, target, -1)
+            _shift(homes, weights, loads, cost, source, 1)
+
+
+def incidence(points: int, slots: Slots) -> np.ndarray:
+    """[slot, point]: whether the slot holds the point."""
+    held = np.zeros((len(slots), points), dtype=bool)
+    for row, slot in zip(held, slots, strict=True):
+        row[list(slot)] = True
+    return held
+
+
+def reweighted(
+    held: np.ndarray, start: np.ndarray, n: int, m: int, z: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Weights that sum to n, near `start`, that keep slots to m and can spare some if z is less."""
+    degrees = held.sum(axis=0)
+    homes = np.column_stack([degrees, np.argsort(~held.T, kind="stable")[:, : degrees.max()]])
+    weights = start.astype(np.int64)
+    load = np.arange(max(n, weights.sum()) + 3)
+    # The best shape of cost differs from case to case, so each attempt draws its own.
+    cost = np.maximum(load - m, 0) ** rng.choice([0.3, 0.6, 1.0, 1.0])
+    if len(held) > z or rng.random() < 0.3:
+        cost += rng.choice([0.5, 1, 2, 4]) * np.clip((load - 1) / m, 0, rng.uniform(0.1, 0.7))
+    moves = int(rng.choice([0, 30, 300, 1500])) * len(weights)
+    heat = rng.choice([0.01, 0.1, 0.25, 0.5])
+    _anneal(homes, weights, held @ weights, cost, int(weights.sum()) - n, moves, heat, new_state(rng))
+    return weights
+
+
+def blown_up(held: np.ndarray, weights: np.ndarray) -> list[list[int]]:
+    """The slots over the copies, without those that hold copies of one point only.
+
+    First copies are numbered before second ones, and so on.
+    """
+    copies = np.concatenate([np.flatnonzero(weights > k) for k in range(weights.max())])
+    useful = held[(held & (weights > 0)).sum(axis=1) > 1]
+    return [np.flatnonzero(row).tolist() for row in useful[:, copies]]
+
+
+def fitted(slots: Slots, n: int, m: int, z: int, rng: np.random.Generator) -> np.ndarray:
+    """Exactly z slots of m cosets: drop the least useful, split or cut the overfull, pad the rest."""
+    held = incidence(n, slots)
+    if len(held) > z:
+        counts = held.T.astype(np.float32) @ held.astype(np.float32)
+        sole_pairs = (held @ (counts == 1).astype(np.float32) * held).sum(axis=1)
+        held = held[np.argsort(-sole_pairs * rng.uniform(1, 1.3, len(held)))[:z]]
+    # Each row keeps its m lowest priorities: members before others, low numbers first.
+    priority = np.where(held, np.arange(n) / n, 1 + rng.random(held.shape))
+    spare = rng.random((z - len(held), n))
+    excess = np.maximum(held.sum(axis=1) - m, 0).astype(float)
+    for row in spare:
+        if excess.any():
+            overfull = excess.argmax()
+            row -= held[overfull]
+            excess[overfull] /= 2
+    return np.argsort(np.vstack([priority, spare]))[:, :m]

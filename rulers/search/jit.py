@@ -1,0 +1,39 @@
+"""Compiling kernels: caching where possible, and saying when it takes a while."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+from rulers.runtime import clock
+
+# A kernel's cache is keyed on its own file only. After changing a helper that kernels in
+# other files inline (bits.py, xorshift.py), delete the __pycache__ beside them.
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that runs without the GIL, cached if anywhere is writable."""
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        return numba.njit(**options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a helper into the kernels that call it."""
+    return numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function)
+
+
+class _CompileListener(event.Listener):
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("rulers."):
+            clock.compilation_started()
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"].py_func.__module__.startswith("rulers."):
+            clock.compilation_ended()
+
+
+event.register("numba:compile", _CompileListener())

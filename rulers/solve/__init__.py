@@ -1,0 +1,1 @@
+"""The public solvers: the catalog first, then constructions, then search."""
