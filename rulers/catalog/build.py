@@ -41,7 +41,8 @@ def build(
                 is_new = stored is None or _improves(stored, result)
                 if (is_new or options.fresh) and catalog.add([replace(result, rerun=rerun(cell))]):
                     changed.append(cell)
-                journal.record(name, str(result.status))
+                if not budget.over:
+                    journal.record(name, str(result.status))
         advance(1)
 
     with progress_bar(f"{kind}s", len(cells), options.progress) as advance:

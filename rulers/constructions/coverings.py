@@ -60,7 +60,7 @@ class Transversal(NamedTuple):
     sizes: tuple[int, ...]
     shared: int
 
-    def count(self, m: int, fill_count: Callable[[int], int]) -> int:
+    def length(self, m: int, fill_count: Callable[[int], int]) -> int:
         """The number of slots, at most, given that of a covering of each smaller period."""
         fills = [fill_count(size + self.shared) for size in self.sizes]
         # If the shared cosets fill a slot, every group's covering can use that same slot.
@@ -114,7 +114,7 @@ def _three_slots(n: int, m: int) -> Slots:
 
 @lru_cache(maxsize=4096)
 def _plan(n: int, m: int) -> tuple[int, Transversal | None]:
-    """The fewest slots that these constructions reach, and the transversal design if one is used."""
+    """The fewest slots that these constructions reach, and the transversal design if any."""
     if n <= m:
         return 1, None
     if 2 * n <= 3 * m:
@@ -122,8 +122,11 @@ def _plan(n: int, m: int) -> tuple[int, Transversal | None]:
     best: tuple[int, Transversal | None] = comb(ceil_div(n, m // 2), 2), None
     for design in transversals(n, m) if m > 2 else ():
         # The bound on the fillings is a cheap way to skip most of the recursion.
-        if design.count(m, lambda size: int(schedule_bound(size, min(m, size)).value or 0)) < best[0]:
-            count = design.count(m, lambda size: _plan(size, m)[0])
+        if (
+            design.length(m, lambda size: int(schedule_bound(size, min(m, size)).value or 0))
+            < best[0]
+        ):
+            count = design.length(m, lambda size: _plan(size, m)[0])
             if count < best[0]:
                 best = count, design
     return best

@@ -103,5 +103,7 @@ def small_groups() -> list[Group]:
             for turns in divisors(size - 1):
                 scaling = matrix_power(field_generator(p, k), (size - 1) // turns, p)
                 if size * turns <= MAX_ORDER:
-                    groups.append(Group(f"{p}^{k}:Z{turns}", sums, vectors @ scaling % p @ place, turns))
+                    groups.append(
+                        Group(f"{p}^{k}:Z{turns}", sums, vectors @ scaling % p @ place, turns)
+                    )
     return groups

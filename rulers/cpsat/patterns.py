@@ -27,7 +27,9 @@ class _Model:
             if incumbent.budget.over:
                 return
             starts = range(lag if 2 * lag == n else n)
-            pairs = self.pairs[lag] = [both(model, kept[a], kept[(a + lag) % n], exact) for a in starts]
+            pairs = self.pairs[lag] = [
+                both(model, kept[a], kept[(a + lag) % n], exact) for a in starts
+            ]
             model.add_bool_or(pairs)
             if constraints.survive_failure:
                 self._survive(lag, pairs)

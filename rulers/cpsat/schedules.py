@@ -27,7 +27,9 @@ def fits(n: int, z: int) -> bool:
 
 def _descending(model: cp_model.CpModel, rows: list[list[cp_model.IntVar]]) -> None:
     """Order the rows lexically by their leading entries."""
-    keys = [sum(2 ** (_LEXICAL_BITS - i) * x for i, x in enumerate(row[:_LEXICAL_BITS])) for row in rows]
+    keys = [
+        sum(2 ** (_LEXICAL_BITS - i) * x for i, x in enumerate(row[:_LEXICAL_BITS])) for row in rows
+    ]
     for first, second in pairwise(keys):
         model.add(first >= second)
 
@@ -39,7 +41,8 @@ class _BySlot:
         self._report = report
         self.by_coset = [list(column) for column in zip(*held, strict=True)]
         self.by_pair = [
-            [both(model, slot[a], slot[b], exact) for slot in held] for a, b in combinations(range(n), 2)
+            [both(model, slot[a], slot[b], exact) for slot in held]
+            for a, b in combinations(range(n), 2)
         ]
         for slot in held:
             model.add(sum(slot) == m)
@@ -56,7 +59,9 @@ class _BySlot:
         self._report(Schedule(len(self.by_coset), slots), NAME)
 
 
-def _dual(n: int, m: int, z: int, report: Report) -> tuple[cp_model.CpModel, Callable[[Values], None]]:
+def _dual(
+    n: int, m: int, z: int, report: Report
+) -> tuple[cp_model.CpModel, Callable[[Values], None]]:
     """Choose how many cosets get each set of slots; any two sets in use must meet.
 
     Such a family extends to one that is closed upwards and holds one of each set and its
@@ -69,7 +74,9 @@ def _dual(n: int, m: int, z: int, report: Report) -> tuple[cp_model.CpModel, Cal
     for subset in range(everything + 1):
         model.add_exactly_one([usable[subset], usable[everything - subset]])
         model.add(copies[subset] == 0).only_enforce_if(~usable[subset])
-        model.add_bool_and([usable[subset | 1 << i] for i in range(z)]).only_enforce_if(usable[subset])
+        model.add_bool_and([usable[subset | 1 << i] for i in range(z)]).only_enforce_if(
+            usable[subset]
+        )
         if 1 + subset.bit_count() * (m - 1) < n:
             model.add(copies[subset] == 0)
     holding = [[subset for subset in range(everything + 1) if subset >> i & 1] for i in range(z)]

@@ -46,7 +46,9 @@ def run(
         return Verdict()
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    parameters.num_workers = 1 if budget.workers == 1 else max(budget.workers, _LEAST_PARALLEL_WORKERS)
+    parameters.num_workers = (
+        1 if budget.workers == 1 else max(budget.workers, _LEAST_PARALLEL_WORKERS)
+    )
     parameters.random_seed = budget.options.seed % 2**31
     parameters.absolute_gap_limit = 0
     # Otherwise CP-SAT leaves SIGINT at its default, and a later Ctrl-C kills Python.
@@ -75,7 +77,9 @@ def run(
     return Verdict(bound=math.floor(solver.best_objective_bound) if model.has_objective() else 0)
 
 
-def both(model: cp_model.CpModel, a: cp_model.IntVar, b: cp_model.IntVar, exact: bool) -> cp_model.IntVar:
+def both(
+    model: cp_model.CpModel, a: cp_model.IntVar, b: cp_model.IntVar, exact: bool
+) -> cp_model.IntVar:
     """A literal that implies a and b; if `exact`, they imply it too."""
     literal = model.new_bool_var("")
     model.add_bool_and([a, b]).only_enforce_if(literal)
@@ -85,7 +89,7 @@ def both(model: cp_model.CpModel, a: cp_model.IntVar, b: cp_model.IntVar, exact:
 
 
 def scale_for(counts: Iterable[int], terms: int) -> int:
-    """A multiple of as many counts as keeps a sum of `terms` scaled reciprocals exact in a float."""
+    """A multiple of as many counts as keeps a sum of `terms` reciprocals exact in a float."""
     scale = 1
     for count in counts:
         if math.lcm(scale, count) * terms < 2**48:
@@ -95,7 +99,7 @@ def scale_for(counts: Iterable[int], terms: int) -> int:
 
 def reciprocal(
     model: cp_model.CpModel, total: cp_model.LinearExprT, values: range, scale: int
-) -> cp_model.LinearExprT:
+) -> cp_model.LinearExpr:
     """scale/total for a total among `values`, rounded down so that bounds on it stay true."""
     steps = [model.new_bool_var("") for _ in values[1:]]
     model.add(total == values[0] + values.step * sum(steps))

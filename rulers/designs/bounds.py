@@ -35,9 +35,7 @@ def ruler_bound(n: int, survive_failure: bool = False) -> Bound:
     elif n == 1:
         reason = "a pattern has at least one coset"
     else:
-        reason = (
-            f"M = {m - 1} gives M(M-1)/2 = {comb(m - 1, 2)} pairs, too few for lags 1..{lags}"
-        )
+        reason = f"M = {m - 1} gives M(M-1)/2 = {comb(m - 1, 2)} pairs, too few for lags 1..{lags}"
     return Bound(m, ProofKind.COUNTING, f"counting: {reason}")
 
 
@@ -72,14 +70,17 @@ def _parity_spread(n: int, m: int) -> Fraction | None:
     half_is_odd = n % 4 == 2
     odd_lags = n // 4
     even_lags = n // 2 - 1 - odd_lags
-    options = []
-    for a in range(max(0, m - n // 2), m // 2 + 1):
+    least = None
+    for a in range(m // 2, max(0, m - n // 2) - 1, -1):
         across = a * (m - a)
         odd = _spread_over_lags(across, odd_lags, half_is_odd)
         even = _spread_over_lags(comb(m, 2) - across, even_lags, not half_is_odd)
         if odd is not None and even is not None:
-            options.append(odd + even)
-    return min(options, default=None)
+            # The sum is convex in `across`, so its first rise is final.
+            if least is not None and odd + even > least:
+                break
+            least = odd + even
+    return least
 
 
 def pattern_bound(n: int, m: int) -> Bound:
@@ -119,7 +120,9 @@ def schedule_bounds(n: int, m: int) -> list[Bound]:
         reason = f"theorem (Horsley): at most Z cosets can be in as few as {degree} slots"
         bounds.append(Bound(ceil_div(n * (degree + 1), m + 1), ProofKind.THEOREM, reason))
     bounds += [
-        Bound(z + 1, ProofKind.LITERATURE, f"literature (Mills, Todorov): {z} slots need N/M <= {r}")
+        Bound(
+            z + 1, ProofKind.LITERATURE, f"literature (Mills, Todorov): {z} slots need N/M <= {r}"
+        )
         for z, r in _LARGEST_RATIO.items()
         if Fraction(n, m) > r
     ]
@@ -137,7 +140,9 @@ def schedule_variance_bound(n: int, m: int, z: int) -> Bound:
     if slots.value is None:
         return slots
     if slots.value > z:
-        return Bound(None, slots.kind, f"{slots.reason}, so at least {slots.value} slots are needed")
+        return Bound(
+            None, slots.kind, f"{slots.reason}, so at least {slots.value} slots are needed"
+        )
     singles, pairs = _even_spread(z * m, n), _even_spread(z * comb(m, 2), comb(n, 2))
     assert singles is not None
     assert pairs is not None

@@ -69,7 +69,7 @@ class Pattern:
     @cached_property
     def gamma(self) -> np.ndarray:
         """γ[d]: the number of ordered coset pairs whose difference is d modulo n."""
-        if self.m <= 2048:
+        if self.m**2 <= 16 * self.n:
             cosets = np.array(self.cosets)
             gamma = np.bincount(((cosets[:, None] - cosets) % self.n).ravel(), minlength=self.n)
         else:

@@ -27,7 +27,7 @@ def completed(pattern: Pattern, allowed: np.ndarray | None = None) -> Pattern:
             # A long period can't afford a transform for every coset added.
             at_least = missing.sum() / (2 * gains.max())
             batch = max(1, int(at_least * n / _CAREFUL_WORK * 10), n // 50_000)
-            batch = min(batch, np.count_nonzero(gains))
+            batch = min(batch, int(np.count_nonzero(gains)))
             adding = np.argpartition(-gains - rng.random(n) / 2, batch - 1)[:batch]
         else:
             lag = missing.argmax()
@@ -46,7 +46,9 @@ def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
     if pattern.m**2 * (pattern.m + pattern.n / 20) > _CAREFUL_WORK / 10:
         return pattern
     for coset in set(pattern.cosets).difference(constraints.require):
-        if pattern.m > 1 and constraints.admit(fewer := Pattern(pattern.n, set(pattern.cosets) - {coset})):
+        if pattern.m > 1 and constraints.admit(
+            fewer := Pattern(pattern.n, set(pattern.cosets) - {coset})
+        ):
             pattern = fewer
     return pattern
 

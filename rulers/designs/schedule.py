@@ -91,7 +91,9 @@ class Schedule:
     def switches(self) -> int:
         """How many times a coset is switched on in one cycle, last slot to first included."""
         before = self.slots[-1:] + self.slots[:-1]
-        return sum(len(set(now).difference(was)) for was, now in zip(before, self.slots, strict=True))
+        return sum(
+            len(set(now).difference(was)) for was, now in zip(before, self.slots, strict=True)
+        )
 
 
 Design = Pattern | Schedule

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,8 @@ DEFAULT_TIME_LIMIT = 10.0
 ENGINES = ("auto", "cpsat", "search")
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
+# The budget whose thread this is, so that a search inside another ends with it.
+_running = threading.local()
 
 
 def available_cores() -> int:
@@ -82,12 +85,28 @@ class Options:
 class Budget:
     """A stop flag that kernels poll, and the threads that watch it."""
 
-    def __init__(self, options: Options, seconds: float | None = None) -> None:
+    def __init__(
+        self, options: Options, seconds: float | None = None, within: "Budget | None" = None
+    ) -> None:
         self.options = options
         self.workers = options.workers or available_cores()
         self.flag = np.zeros(1, dtype=np.uint8)
         self._deadline = clock.now() + (options.seconds if seconds is None else seconds)
-        self._parts: list[Budget] = []
+        self._parts: weakref.WeakSet[Budget] = weakref.WeakSet()
+        self._lock = threading.Lock()
+        if (outer := within or getattr(_running, "budget", None)) is not None:
+            outer._adopt(self)
+
+    def _adopt(self, part: "Budget") -> None:
+        part._deadline = min(part._deadline, self._deadline)
+        with self._lock:
+            self._parts.add(part)
+        if self.over or part.remaining <= 0:
+            part.stop()
+
+    def _live_parts(self) -> list["Budget"]:
+        with self._lock:
+            return list(self._parts)
 
     @property
     def over(self) -> bool:
@@ -102,16 +121,12 @@ class Budget:
     def stop(self) -> None:
         """End this search and its parts."""
         self.flag[0] = 1
-        for part in self._parts:
+        for part in self._live_parts():
             part.stop()
 
     def part(self, seconds: float = float("inf")) -> "Budget":
         """A budget that can end sooner than this one."""
-        part = Budget(self.options, min(seconds, self.remaining))
-        self._parts = [other for other in self._parts if not other.over] + [part]
-        if self.over or seconds <= 0:
-            part.stop()
-        return part
+        return Budget(self.options, seconds, within=self)
 
     def rng(self, *stream: int) -> np.random.Generator:
         """A generator fixed by the seed and `stream`."""
@@ -120,7 +135,7 @@ class Budget:
     def _expire(self) -> None:
         if self.remaining <= 0:
             self.stop()
-        for part in self._parts:
+        for part in self._live_parts():
             part._expire()
 
     def supervise(self, search: Callable[[], object]) -> None:
@@ -166,6 +181,7 @@ class Budget:
         self, work: Callable[[], object], errors: list[BaseException], end: threading.Event
     ) -> None:
         def guarded() -> None:
+            _running.budget = self
             try:
                 work()
             except BaseException as error:

@@ -52,7 +52,9 @@ class Checkpoint:
         if name != FORMAT:
             raise InputError(f"{path} is not a rulers checkpoint")
         if version != VERSION:
-            raise InputError(f"{path} has checkpoint format {version}; this release reads {VERSION}")
+            raise InputError(
+                f"{path} has checkpoint format {version}; this release reads {VERSION}"
+            )
         for key in sorted(problem.keys() | self._problem.keys()):
             if problem.get(key) != self._problem.get(key):
                 raise InputError(

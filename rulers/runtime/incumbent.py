@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from rulers.designs.pattern import Pattern
 from rulers.designs.result import Bound, Result, Status, objective_value
@@ -14,7 +15,7 @@ from rulers.runtime.budget import Budget
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a search. `result` holds the best that it had found."""
 
-    def __init__(self, result: object) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
 
@@ -58,7 +59,9 @@ class Incumbent:
     def offer(self, design: Design, method: str) -> bool:
         """Keep the design if it is better. An invalid one is a fault in the search."""
         asked = self.result
-        valid = self.constraints.admit(design) if isinstance(design, Pattern) else design.identifiable
+        valid = (
+            self.constraints.admit(design) if isinstance(design, Pattern) else design.identifiable
+        )
         if not valid or design.n != self.n or asked.requested_m not in (None, design.m):
             raise RuntimeError(f"{method} gave an invalid design for N = {self.n}")
         score = rank(design, asked)
@@ -92,10 +95,11 @@ class Incumbent:
             if not self.settled:
                 self.budget.supervise(lambda: search(self))
         except KeyboardInterrupt:
-            raise Interrupted(self._final()) from None
-        return self._final()
+            raise Interrupted(self.final()) from None
+        return self.final()
 
-    def _final(self) -> Result:
+    def final(self) -> Result:
+        """The result, with the fallback design if the search found none as good."""
         if self.fallback is not None and not (self.settled and self.design is not None):
             self.offer(*self.fallback)
         return self.result

@@ -30,9 +30,7 @@ class Proof(NamedTuple):
 
 
 @inlined
-def _toggle(
-    cosets: np.ndarray, size: int, sign: int, cells: np.ndarray, rise: np.ndarray
-) -> int:
+def _toggle(cosets: np.ndarray, size: int, sign: int, cells: np.ndarray, rise: np.ndarray) -> int:
     """Move each lag of coset `size` along its row of the tables; return the change of bound."""
     change = 0
     n = len(cells)
@@ -161,7 +159,7 @@ class BranchAndBound:
                 yield [0, last, first], list(range(first + 1, last - first + 1)), largest
 
     def _tables(self) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, int]:
-        """The scale, each lag's first cell, the costs and bound increments, and the root's bound."""
+        """The scale, each lag's first cell, the costs, the bound's steps and its start."""
         n, k, width = self.n, self.k, self.k + 2
         offset = n - 2 * k if self.inverted else 0
         mean = max(1, offset + k * (k - 1) // max(1, n - 1))

@@ -252,12 +252,16 @@ def search_root(
         elif limit > 1:
             todo = free & _at_most(ones, twos, fours, eights, limit)
             # Only a midpoint can have a step above its hits, and only midpoints make steps of 1.
-            todo = todo & (midpoints | ~_at_most(ones, twos, fours, eights, min(max(step - 1, 1), 7)))
+            todo = todo & (
+                midpoints | ~_at_most(ones, twos, fours, eights, min(max(step - 1, 1), 7))
+            )
             if step > 0 and k < TRACKED:
                 if step == limit:
                     todo = todo & ~crowded
                 elif step < 8:
-                    todo = todo & ~(crowded & ~midpoints & _at_most(ones, twos, fours, eights, step))
+                    todo = todo & ~(
+                        crowded & ~midpoints & _at_most(ones, twos, fours, eights, step)
+                    )
         if waste == 0:
             # Cores list their cosets in ascending order after the root.
             growth = load(sets, here + core_at) & untouched & ~midpoints

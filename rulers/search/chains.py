@@ -17,7 +17,7 @@ _MAX_COSETS = 24
 _ROOT_SIZE = 4
 
 
-def _most_waste(size: int, step: int) -> int:
+def most_waste(size: int, step: int) -> int:
     """The most waste that `size` cosets can have if no coset's share is above `step`."""
     if step <= 3:
         return size * step // 3
@@ -38,9 +38,14 @@ def _step_tables(m: int, budget: int, skew: float) -> tuple[np.ndarray, np.ndarr
                     after = viable[size + 1, waste + step, step, surplus * (step <= 2)]
                     onward = np.maximum(onward, np.where(after, step, -1))
                 largest[size, waste, step] = onward
-                if step <= waste <= _most_waste(size, step) and skew * waste <= size * step < size**2:
+                if (
+                    step <= waste <= most_waste(size, step)
+                    and skew * waste <= size * step < size**2
+                ):
                     fits = (step > 2) | (3 * waste + surplus <= size * step)
-                    viable[size, waste, step] = fits & (waste == budget if size == m else onward >= 0)
+                    viable[size, waste, step] = fits & (
+                        waste == budget if size == m else onward >= 0
+                    )
     return viable, largest
 
 

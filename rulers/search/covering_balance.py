@@ -36,8 +36,12 @@ def _anneal(
             other = uint64(slots[slot, uint64(i)])
             present |= other == coset
             if i != place:
-                change += rise[uint64(counts[coset, other])] - rise[uint64(counts[leaving, other] - 1)]
-        if present or (change > 0 and change > -heat * (1 - move / moves) * np.log(uniform(random))):
+                change += (
+                    rise[uint64(counts[coset, other])] - rise[uint64(counts[leaving, other] - 1)]
+                )
+        if present or (
+            change > 0 and change > -heat * (1 - move / moves) * np.log(uniform(random))
+        ):
             continue
         if unsaved and change > 1e-12:
             unsaved = False
@@ -74,6 +78,8 @@ def balanced(
     slots = np.array(schedule.slots, dtype=np.int32)
     best = slots.copy()
     rise = np.diff(np.concatenate([[1 + gap_cost], 1 / np.arange(1, schedule.z + 3)]))
-    _anneal(slots, best, schedule.pair_counts.astype(np.int32), rise, moves, heat, new_state(rng), stop)
+    _anneal(
+        slots, best, schedule.pair_counts.astype(np.int32), rise, moves, heat, new_state(rng), stop
+    )
     found = Schedule(schedule.n, best.tolist())
     return found if found.identifiable else schedule

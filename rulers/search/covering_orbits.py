@@ -40,7 +40,7 @@ class _State(NamedTuple):
 
 @inlined
 def _count(state: _State, slot: int, cell: int, sign: int) -> int:
-    """Add or take away the pairs between a listed cell and its slot. Returns the weight affected."""
+    """Add or remove the pairs between a listed cell and its slot. Returns the weight moved."""
     affected = 0
     row = uint64(slot)
     for h in range(1, state.fixers[row, 0] + 1):
@@ -115,7 +115,7 @@ def _search(
     random: np.ndarray,
     stop: np.ndarray,
 ) -> int:
-    order, n = state.action.shape
+    order = len(state.action)
     cells, covers, size, tabu = state.cells, state.covers, state.size, state.tabu
     for move in range(first_move, first_move + moves):
         uncovered = gaps = 0

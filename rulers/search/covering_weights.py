@@ -83,7 +83,9 @@ def reweighted(
         cost += rng.choice([0.5, 1, 2, 4]) * np.clip((load - 1) / m, 0, rng.uniform(0.1, 0.7))
     moves = int(rng.choice([0, 30, 300, 1500])) * len(weights)
     heat = rng.choice([0.01, 0.1, 0.25, 0.5])
-    _anneal(homes, weights, held @ weights, cost, int(weights.sum()) - n, moves, heat, new_state(rng))
+    _anneal(
+        homes, weights, held @ weights, cost, int(weights.sum()) - n, moves, heat, new_state(rng)
+    )
     return weights
 
 
@@ -98,7 +100,7 @@ def blown_up(held: np.ndarray, weights: np.ndarray) -> list[list[int]]:
 
 
 def fitted(slots: Slots, n: int, m: int, z: int, rng: np.random.Generator) -> np.ndarray:
-    """Exactly z slots of m cosets: drop the least useful, split or cut the overfull, pad the rest."""
+    """Exactly z slots of m cosets: drop the least useful, cut the overfull, pad the rest."""
     held = incidence(n, slots)
     if len(held) > z:
         counts = held.T.astype(np.float32) @ held.astype(np.float32)

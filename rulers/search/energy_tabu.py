@@ -129,7 +129,6 @@ def energy_search(
     moves: int,
     rng: np.random.Generator,
     stop: np.ndarray,
-    tenure=None,
 ) -> tuple[list[int], float]:
     """The best cosets met and their cost over lags 1..n-1. Ends early at a cost of `goal`."""
     cosets = np.array(start, dtype=np.int64)
@@ -137,6 +136,8 @@ def energy_search(
     table = np.zeros((_ENTRY + 1, 2 * n), dtype=np.int32)
     pull, tabu = np.zeros((2, n), dtype=np.int32)
     cost = costs.of(np.arange(len(start) + 1))
-    tenure = tenure or int(rng.integers(2, 5))
-    least = _search(cosets, best, table, pull, tabu, cost, goal, moves, tenure, new_state(rng), stop)
+    tenure = int(rng.integers(2, 4))
+    least = _search(
+        cosets, best, table, pull, tabu, cost, goal, moves, tenure, new_state(rng), stop
+    )
     return sorted(best.tolist()), least

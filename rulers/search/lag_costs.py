@@ -26,7 +26,9 @@ class LagCosts:
     def of(self, counts: np.ndarray) -> np.ndarray:
         """The cost of one lag d at each count of ordered pairs."""
         gamma = counts + self.offset
-        return self.variance / np.maximum(gamma, 0.5) + self.shortfall * np.maximum(self.need - gamma, 0)
+        return self.variance / np.maximum(gamma, 0.5) + self.shortfall * np.maximum(
+            self.need - gamma, 0
+        )
 
 
 def resized(n: int, cosets: list[int], m: int, costs: LagCosts, movable: np.ndarray) -> list[int]:

@@ -73,13 +73,13 @@ def _unlist(state: _State, orbit: int) -> None:
 @inlined
 def _cost(state: _State, variance: float, shortfall: float, offset: int) -> float:
     # Whole numbers, because their sum can be vectorised without reordering floats.
-    total = 0
+    total = np.int64(0)
     for c in range(1, len(state.pairs)):
         at = uint64(c)
         gamma = state.pairs[at] * state.shares[at] + offset
         cost = variance / max(gamma, 0.5) + shortfall * max(state.needs[at] - gamma, 0.0)
         total += np.int64(cost * state.sizes[at] * 2.0**40)
-    return total * 2.0**-40
+    return float(total) * 2.0**-40
 
 
 @inlined

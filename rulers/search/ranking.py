@@ -17,4 +17,6 @@ class Ranking:
         """
         scores = self._scores[stage, *kind]
         insort(scores, score)
-        return len(scores) > min(stage, 2) and bisect_left(scores, score) <= share * (len(scores) - 1)
+        return len(scores) > min(stage, 2) and bisect_left(scores, score) <= share * (
+            len(scores) - 1
+        )

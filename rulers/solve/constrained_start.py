@@ -7,7 +7,9 @@ from rulers.designs.pattern import Pattern
 from rulers.designs.repair import completed, pruned
 
 
-def best_image(n: int, cosets: list[int], constraints: Constraints, rng: np.random.Generator) -> list[int]:
+def best_image(
+    n: int, cosets: list[int], constraints: Constraints, rng: np.random.Generator
+) -> list[int]:
     """A shifted multiple of the cosets with many required ones and few forbidden ones."""
     wish = np.zeros(n)
     wish[list(constraints.require)] = 1
@@ -24,7 +26,9 @@ def best_image(n: int, cosets: list[int], constraints: Constraints, rng: np.rand
     return best
 
 
-def constrained_start(ruler: Pattern, constraints: Constraints, rng: np.random.Generator) -> Pattern:
+def constrained_start(
+    ruler: Pattern, constraints: Constraints, rng: np.random.Generator
+) -> Pattern:
     """Adapt a ruler to constraints that all the allowed cosets together would meet."""
     n = ruler.n
     cosets = set(best_image(n, list(ruler.cosets), constraints, rng))
@@ -34,7 +38,9 @@ def constrained_start(ruler: Pattern, constraints: Constraints, rng: np.random.G
         cosets.update(best_image(n, list(ruler.cosets), avoiding, rng))
     allowed = np.ones(n, dtype=bool)
     allowed[list(constraints.forbid)] = False
-    start = cosets.union(constraints.require).difference(constraints.forbid) or {int(allowed.argmax())}
+    start = cosets.union(constraints.require).difference(constraints.forbid) or {
+        int(allowed.argmax())
+    }
     pattern = completed(Pattern(n, start), allowed)
     while constraints.survive_failure and pattern.critical_cosets:
         lost = pattern.critical_cosets[0]

@@ -1,6 +1,6 @@
 """The search for a short covering: many attempts from different starts, the best run longer."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count, islice
 from math import isqrt
@@ -148,10 +148,12 @@ class CoveringSearch:
         def least(size: int) -> int:
             return int(schedule_bound(size, min(size, self.m)).value or 0)
 
-        designs = [d for d in transversals(self.n, self.m) if d.count(self.m, least) <= 1.12 * z + 1]
+        designs = [
+            d for d in transversals(self.n, self.m) if d.length(self.m, least) <= 1.12 * z + 1
+        ]
         if not designs:
             return None
-        designs.sort(key=lambda design: design.count(self.m, least))
+        designs.sort(key=lambda design: design.length(self.m, least))
         design = designs[int(len(designs) * rng.random() ** 2)]
         return design.slots(self.m, fill), f"a transversal design of order {design.q}"
 

@@ -10,6 +10,11 @@ def impossible(reason: str) -> Bound:
     return Bound(None, ProofKind.COUNTING, f"counting: {reason}")
 
 
+def cosets_required(count: int) -> Bound:
+    """No design has fewer cosets than are required."""
+    return Bound(count, ProofKind.COUNTING, f"counting: {count} cosets are required")
+
+
 def obstacle(n: int, constraints: Constraints) -> Bound | None:
     """Why no pattern of any size meets the constraints, if even all allowed cosets don't."""
     if not constraints:

@@ -17,7 +17,7 @@ from rulers.runtime.budget import Budget, Options
 from rulers.runtime.incumbent import Incumbent
 from rulers.solve.feasibility import impossible, obstacle
 from rulers.solve.ruler import ruler_incumbent, search_ruler
-from rulers.solve.stored import Keywords, Lookup, lookup_for, returns_at_once, starting_from
+from rulers.solve.stored import Keywords, Lookup, lookup_for, starting_from, wants_search
 
 # Leaves that the exact search can expect to get through in a second, pruning included.
 _LEAVES_A_SECOND = 4e7
@@ -53,8 +53,8 @@ def least_variance(
 ) -> Result:
     """`optimal_pattern`, for checked arguments."""
     incumbent = pattern_incumbent(n, m, Budget(options), lookup, constraints)
-    if not constraints and returns_at_once(lookup("pattern", n, m), options):
-        return incumbent.result
+    if not wants_search(incumbent, lookup):
+        return incumbent.final()
     return incumbent.solve(partial(search_pattern, lookup=lookup))
 
 
@@ -62,7 +62,9 @@ def pattern_incumbent(
     n: int, m: int, budget: Budget, lookup: Lookup, constraints: Constraints
 ) -> Incumbent:
     """What the catalog, counting and a padded ruler give with no search."""
-    question = Result("pattern", n, "variance", None, pattern_bound(n, m), "none", m, None, constraints)
+    question = Result(
+        "pattern", n, "variance", None, pattern_bound(n, m), "none", m, None, constraints
+    )
     incumbent = starting_from(question, lookup("pattern", n, m), budget)
     required, allowed = list(constraints.require), constraints.allowed(n)
     if len(required) > m:
@@ -86,12 +88,15 @@ def pattern_incumbent(
 
 
 def _take_ruler(incumbent: Incumbent, ruler: Result) -> None:
-    """A ruler of at most m cosets, padded, is a first pattern; proof of none settles the question."""
+    """A ruler of at most m cosets, padded, is a first pattern; proof of none is an answer."""
     n, m = incumbent.n, incumbent.result.m or 0
     if ruler.cosets is not None:
         spare = sorted(set(incumbent.constraints.allowed(n)).difference(ruler.cosets))
         padding = incumbent.budget.rng().permutation(spare)[: m - len(ruler.cosets)].tolist()
-        incumbent.fallback = Pattern(n, [*ruler.cosets, *padding]), ruler.method + ", padded" * bool(padding)
+        incumbent.fallback = (
+            Pattern(n, [*ruler.cosets, *padding]),
+            ruler.method + ", padded" * bool(padding),
+        )
     elif ruler.bound.value is None or ruler.bound.value > m:
         incumbent.prove(replace(ruler.bound, value=None))
 
@@ -107,7 +112,9 @@ def search_pattern(incumbent: Incumbent, lookup: Lookup, attempts: int | None = 
     budget.each(islice(local, attempts or 60))
     if incumbent.design is None and incumbent.fallback is None and not incumbent.done:
         # So few cosets that identifiability is the hard part.
-        ruler = ruler_incumbent(n, budget.part(budget.remaining / 2), lookup, incumbent.constraints, m)
+        ruler = ruler_incumbent(
+            n, budget.part(budget.remaining / 2), lookup, incumbent.constraints, m
+        )
         if not ruler.settled:
             search_ruler(ruler, lookup)
         _take_ruler(incumbent, ruler.result)
@@ -144,11 +151,13 @@ def _by_branch_and_bound(incumbent: Incumbent, seconds: float) -> None:
         return
     proof = search.run(
         budget,
-        lambda: incumbent.design and incumbent.design.exact_variance,
+        lambda: incumbent.design.exact_variance if incumbent.design else None,
         lambda cosets: incumbent.offer(Pattern(n, cosets), "branch and bound"),
     )
     if proof is not None:
-        claim = "no such pattern is identifiable" if proof.least is None else "none has less variance"
+        claim = (
+            "no such pattern is identifiable" if proof.least is None else "none has less variance"
+        )
         reason = f"exhaustive search: {claim} (branch and bound, {proof.nodes:,} nodes)"
         incumbent.prove(Bound(proof.least, ProofKind.EXHAUSTIVE, reason))
 

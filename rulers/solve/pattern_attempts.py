@@ -54,7 +54,9 @@ class CosetSearch:
         offset = self.n - 2 * (k or self._k) if self._inverted else 0
         shortfall = rng.choice([0.0, 0.3, 1.0]) if self._by_variance else 1.0
         survive = self._constraints.survive_failure
-        return LagCosts(float(self._by_variance), shortfall + survive * self._by_variance / 2, offset, survive)
+        return LagCosts(
+            float(self._by_variance), shortfall + survive * self._by_variance / 2, offset, survive
+        )
 
     def _flipped(self, cosets: list[int]) -> list[int]:
         return sorted(set(range(self.n)).difference(cosets)) if self._inverted else cosets
@@ -67,11 +69,13 @@ class CosetSearch:
                 self._least = cost
                 self._report(pattern, method)
 
-    def _climb(self, cosets: list[int], rng: Rng, method: str, stages: int, pinned: list[int]) -> None:
+    def _climb(
+        self, cosets: list[int], rng: Rng, method: str, stages: int, pinned: list[int]
+    ) -> None:
         """Swap single cosets, for longer while this start looks better than most."""
         n, k, flag = self.n, self._k, self._budget.flag
         costs = self._costs(rng)
-        dense = costs.offset + k * k / n > 2.5 + 2 * rng.random()
+        dense = costs.offset + k * k / n > 2 + 1.5 * rng.random()
         moves = max(10, _SHORT_RUN // (k * n))
         for stage in range(stages):
             free = sorted(set(cosets).difference(pinned))
@@ -124,6 +128,9 @@ class CosetSearch:
         if untried or not groups:
             return untried[-1] if untried else None
         groups.sort(key=self._group_scores.__getitem__)
+        if self._group_scores[groups[0]] > self._least + 1e-8 and rng.random() < 0.8:
+            # Single swaps are ahead, so they get most of the time.
+            return None
         return groups[min(int(len(groups) * rng.random() ** 4), len(groups) - 1)]
 
     def from_orbits(self, rng: Rng) -> None:

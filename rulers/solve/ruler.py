@@ -14,8 +14,8 @@ from rulers.designs.pattern import Pattern
 from rulers.designs.result import Bound, ProofKind, Result
 from rulers.runtime.budget import Budget, Options
 from rulers.runtime.incumbent import Incumbent
-from rulers.solve.feasibility import obstacle
-from rulers.solve.stored import Keywords, Lookup, lookup_for, returns_at_once, starting_from
+from rulers.solve.feasibility import cosets_required, obstacle
+from rulers.solve.stored import Keywords, Lookup, lookup_for, starting_from, wants_search
 
 _NARROW_SKEW = 6.0
 _WIDE_SKEW = 4.5
@@ -54,8 +54,8 @@ def fewest_cosets(
 ) -> Result:
     """`minimal_ruler`, for checked arguments."""
     incumbent = ruler_incumbent(n, Budget(options), lookup, constraints, ceiling)
-    if not constraints and incumbent.design and returns_at_once(lookup("ruler", n, None), options):
-        return incumbent.result
+    if not wants_search(incumbent, lookup):
+        return incumbent.final()
     return incumbent.solve(partial(search_ruler, lookup=lookup))
 
 
@@ -68,12 +68,12 @@ def ruler_incumbent(
     stored = lookup("ruler", n, None)
     incumbent = starting_from(question, stored, budget)
     if required := len(constraints.require):
-        incumbent.prove(Bound(required, ProofKind.COUNTING, f"counting: {required} cosets are required"))
+        incumbent.prove(cosets_required(required))
     if constraints.survive_failure and stored is not None:
         reason = f"the cosets left after a failure are a ruler; {stored.proof}"
         incumbent.prove(Bound((stored.bound.value or 0) + 1, stored.bound.kind, reason))
     if not incumbent.settled and incumbent.design is None:
-        start = _constructed(n, lookup)
+        start = constructed_ruler(n, lookup)
         if constraints:
             from rulers.solve.constrained_start import constrained_start
 
@@ -85,12 +85,13 @@ def ruler_incumbent(
     return incumbent
 
 
-def _constructed(n: int, lookup: Lookup) -> tuple[Pattern, str]:
+def constructed_ruler(n: int, lookup: Lookup) -> tuple[Pattern, str]:
+    """The stored ruler, or else the best from a formula, with its method."""
     from rulers.constructions.sparse_rulers import constructed_rulers
 
     if (stored := lookup("ruler", n, None)) and isinstance(stored.design, Pattern):
         return stored.design, stored.method
-    found = constructed_rulers(n, lambda period: list(_constructed(period, lookup)[0].cosets))
+    found = constructed_rulers(n, lambda period: list(constructed_ruler(period, lookup)[0].cosets))
     cosets, method = min(found, key=lambda candidate: len(candidate[0]))
     return Pattern(n, cosets), method
 
@@ -127,7 +128,9 @@ def _next_size(incumbent: Incumbent) -> int:
     """The size of the next ruler worth finding."""
     if incumbent.design is not None:
         return incumbent.design.m - 1
-    return min(incumbent.result.ceiling or incumbent.n, incumbent.n - len(incumbent.constraints.forbid))
+    return min(
+        incumbent.result.ceiling or incumbent.n, incumbent.n - len(incumbent.constraints.forbid)
+    )
 
 
 def _by_chains(incumbent: Incumbent, local: "_LocalSearch") -> None:
@@ -170,14 +173,20 @@ def _constrained_proof(incumbent: Incumbent) -> None:
     n, budget, constraints = incumbent.n, incumbent.budget, incumbent.constraints
     while not incumbent.done:
         m = int(incumbent.result.bound.value or 0)
-        if m <= 11 and not constraints.survive_failure and (free := search_rulers(n, m, budget).bound):
+        if (
+            m <= 11
+            and not constraints.survive_failure
+            and (free := search_rulers(n, m, budget).bound)
+        ):
             incumbent.prove(free)
             continue
         search = BranchAndBound(n, m, constraints, by_variance=False)
         if search.work > 3e9 * min(budget.remaining, 1e6):
             return
         part = budget.part(budget.remaining / 2)
-        proof = search.run(part, lambda: None, lambda c: incumbent.offer(Pattern(n, c), "branch and bound"))
+        proof = search.run(
+            part, lambda: None, lambda c: incumbent.offer(Pattern(n, c), "branch and bound")
+        )
         if proof is None or proof.least is not None:
             return
         reason = f"exhaustive search: no such ruler has {m} cosets ({proof.nodes:,} nodes)"
@@ -200,7 +209,7 @@ class _LocalSearch:
 
         incumbent = self._incumbent
         n, constraints, budget = incumbent.n, incumbent.constraints, incumbent.budget
-        plain, origin = _constructed(n, self._lookup)
+        plain, origin = constructed_ruler(n, self._lookup)
         search = None
         for number in islice(self._numbers, attempts):
             m, rng = _next_size(incumbent), budget.rng(number)
@@ -210,7 +219,9 @@ class _LocalSearch:
                 search = CosetSearch(n, m, constraints, False, 0, budget, incumbent.offer)
             turn = number % 8
             if turn == 0 and isinstance(incumbent.design, Pattern):
-                yield partial(search.from_pattern, list(incumbent.design.cosets), "a longer ruler", rng)
+                yield partial(
+                    search.from_pattern, list(incumbent.design.cosets), "a longer ruler", rng
+                )
             elif turn == 1 and constraints.pins_cosets:
                 yield partial(search.from_pattern, list(plain.cosets), origin, rng)
             elif turn == 2 and not constraints:

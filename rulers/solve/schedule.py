@@ -17,7 +17,7 @@ from rulers.designs.result import Bound, ProofKind, Result
 from rulers.designs.schedule import Schedule
 from rulers.runtime.budget import Budget, Options
 from rulers.runtime.incumbent import Incumbent, Interrupted
-from rulers.solve.stored import Keywords, Lookup, lookup_for, returns_at_once, starting_from
+from rulers.solve.stored import Keywords, Lookup, lookup_for, starting_from, wants_search
 
 _BALANCE_SECONDS = 0.3
 _ATTEMPTS_BEFORE_CPSAT = 30
@@ -52,7 +52,7 @@ def shortest(n: int, m: int, options: Options, lookup: Lookup, goal: int = 0) ->
     """The fewest slots. The search ends early once it is down to `goal`."""
     stored = lookup("schedule", n, m)
     incumbent = _shortest_incumbent(n, m, stored, Budget(options))
-    if returns_at_once(stored, options):
+    if stored is not None and not wants_search(incumbent, lookup):
         return incumbent.result
     result = incumbent.solve(partial(_shorten, lookup=lookup, goal=goal))
     if stored is not None and result.design is stored.design:
@@ -85,7 +85,7 @@ def _shorten(incumbent: Incumbent, lookup: Lookup, goal: int) -> None:
 
     def known(other_n: int, other_m: int) -> tuple[tuple[int, ...], ...] | None:
         stored = lookup("schedule", other_n, other_m)
-        return stored and stored.slots
+        return stored.slots if stored else None
 
     assert isinstance(incumbent.design, Schedule)
     least = max(goal, int(incumbent.result.bound.value or 0))
@@ -108,7 +108,9 @@ def _shorten_by_cpsat(incumbent: Incumbent, goal: int, effort: float | None) -> 
         return incumbent.result is not before
 
     # The bound is often the answer, so work up from it before working down.
-    while not incumbent.done and attempt(max(goal, int(incumbent.result.bound.value or 0)), effort or 1):
+    while not incumbent.done and attempt(
+        max(goal, int(incumbent.result.bound.value or 0)), effort or 1
+    ):
         if incumbent.design is not None and len(incumbent.design.slots) <= goal:
             return
     while not incumbent.done:
@@ -203,7 +205,9 @@ def _least_variance(n: int, m: int, z: int, options: Options, lookup: Lookup) ->
 
             if schedules.fits(n, z):
                 effort = 2 if balancing else None
-                incumbent.prove(schedules.minimise_variance(n, m, z, budget, incumbent.offer, effort))
+                incumbent.prove(
+                    schedules.minimise_variance(n, m, z, budget, incumbent.offer, effort)
+                )
         if balancing:
             _balance(incumbent)
 
@@ -235,7 +239,7 @@ def _smallest_slots(n: int, z: int, options: Options, lookup: Lookup) -> Result:
                 break
         while not incumbent.done and incumbent.design is not None:
             m = incumbent.design.m - 1
-            if returns_at_once(lookup("schedule", n, m), options):
+            if options.time_limit is None and lookup("schedule", n, m):
                 return
             if not settle(incumbent, m, float("inf")):
                 return

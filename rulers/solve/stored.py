@@ -35,9 +35,14 @@ def lookup_for(options: Options) -> Lookup:
     return lru_cache(maxsize=None)(Catalog(options.catalog).get)
 
 
-def returns_at_once(stored: Result | None, options: Options) -> bool:
-    """A stored design is the answer unless a time limit asks for more search."""
-    return stored is not None and options.time_limit is None
+def wants_search(incumbent: Incumbent, lookup: Lookup) -> bool:
+    """A stored design is the answer, unless a time limit asks for more search."""
+    result = incumbent.result
+    if incumbent.done:
+        return False
+    if incumbent.budget.options.time_limit is not None or result.constraints or not result.design:
+        return True
+    return lookup(result.kind, result.n, result.requested_m) is None
 
 
 def starting_from(question: Result, stored: Result | None, budget: Budget) -> Incumbent:

@@ -1,0 +1,210 @@
+"""rulers catalog, and its commands that only read."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+
+from rulers.catalog.records import Record
+from rulers.catalog.store import Catalog
+from rulers.commands import parser as flags
+from rulers.commands.output import (
+    DesignOutput,
+    add_design_flags,
+    add_output_flags,
+    check_outputs,
+    deliver_table,
+    json_text,
+    note,
+)
+from rulers.commands.summaries import table
+from rulers.designs.errors import MAX_PERIOD, whole_number
+from rulers.designs.result import KINDS
+from rulers.files.exports import csv_text
+from rulers.runtime.storage import write_text
+
+COMMANDS = {
+    "show": "one stored design; never searches",
+    "list": "a table of stored designs, filtered and sorted",
+    "export": "stored designs in full, as JSON or CSV",
+    "verify": "recheck every design and every cheap bound",
+    "build": "search, and store what is better in your own catalog",
+    "merge": "copy what is better from one catalog into another",
+}
+_COLUMNS = (
+    "kind",
+    "n",
+    "m",
+    "z",
+    "compression_rate",
+    "variance",
+    "lower_bound",
+    "status",
+    "proof_kind",
+)
+
+
+def _show(arguments: Sequence[str]) -> int:
+    parser = flags.Parser(
+        "rulers catalog show",
+        "Print one stored design. This never searches.",
+        ["rulers catalog show ruler 18", "rulers catalog show schedule 40 14 --format csv"],
+    )
+    parser.add_argument("kind", choices=KINDS)
+    parser.add_argument("n", type=int, metavar="N", help="the period")
+    parser.add_argument(
+        "m", type=int, metavar="M", nargs="?", help="the cosets of a pattern, or of a slot"
+    )
+    flags.add_catalog_flag(parser)
+    add_design_flags(parser)
+    args = parser.parse(arguments)
+    if args.m is None and args.kind != "ruler":
+        parser.error(f"a {args.kind} is named by N and M")
+    whole_number(args.n, f"the period N of a {args.kind}", most=MAX_PERIOD[args.kind])
+    if args.m is not None:
+        whole_number(args.m, "the number of cosets M")
+    output = DesignOutput(args)
+    result = Catalog(args.catalog).get(args.kind, args.n, args.m)
+    if result is not None and args.m in (None, result.m):
+        return output.deliver_result(lambda: result)
+    question = f"{args.n}" if args.m is None else f"{args.n} {args.m}"
+    command = f"{'pattern' if args.m and args.kind == 'ruler' else args.kind} {question}"
+    note(f"{args.kind} {question} is not in the catalog; `rulers {command}` searches for it")
+    if args.json:
+        missing = dict.fromkeys(
+            ["slots" if args.kind == "schedule" else "cosets", "variance", "lower_bound"]
+        )
+        fields = {"kind": args.kind, "n": args.n, "m": args.m, "status": "unknown"}
+        sys.stdout.write(
+            json_text(fields | missing | {"proof": "not in the catalog", "method": "none"})
+        )
+    return 1
+
+
+def _add_filters(parser: flags.Parser) -> None:
+    add = parser.add_argument
+    add("only", nargs="?", choices=KINDS, metavar="KIND", help="the same as --kind")
+    add("--kind", choices=KINDS)
+    flags.add_range_flags(parser)
+    add("--status", choices=("optimal", "feasible"))
+    for name, meaning in (("rate", "compression rate M/N"), ("variance", "variance")):
+        add(f"--min-{name}", type=float, default=0, metavar="X", help=f"the least {meaning}")
+        add(
+            f"--max-{name}",
+            type=float,
+            default=float("inf"),
+            metavar="X",
+            help=f"the most {meaning}",
+        )
+    add("--sort", choices=("n", "m", "rate", "variance"), help="ascending")
+    add("--limit", type=int, metavar="COUNT", help="the first so many only")
+    flags.add_catalog_flag(parser)
+
+
+def _matches(catalog: Catalog, args: argparse.Namespace) -> Iterator[Record]:
+    periods, sizes = set(args.n or ()), set(args.m or ())
+    for kind in (kind for kind in KINDS if {args.kind, args.only} <= {None, kind}):
+        for key in catalog.keys(kind):
+            if periods and key[0] not in periods:
+                continue
+            record = catalog.record(kind, key)
+            record["compression_rate"] = record["m"] / record["n"]
+            if (
+                (not sizes or record["m"] in sizes)
+                and args.status in (None, record["status"])
+                and args.min_rate <= record["compression_rate"] <= args.max_rate
+                and args.min_variance <= record["variance"] <= args.max_variance
+            ):
+                yield record
+
+
+def _selected(catalog: Catalog, args: argparse.Namespace) -> list[Record]:
+    records = list(_matches(catalog, args))
+    if args.sort:
+        records.sort(key=lambda record: record[args.sort.replace("rate", "compression_rate")])
+    if not records:
+        note("no stored design matches")
+    return records if args.limit is None else records[: whole_number(args.limit, "--limit")]
+
+
+def _list(arguments: Sequence[str]) -> int:
+    parser = flags.Parser(
+        "rulers catalog list",
+        "List stored designs, without their cosets.",
+        [
+            "rulers catalog list ruler --n 100-140 --sort rate --limit 1",
+            "rulers catalog list pattern --n 40 --max-variance 5",
+        ],
+    )
+    _add_filters(parser)
+    add_output_flags(parser, "the table as .csv, or else as JSON", None)
+    args = parser.parse(arguments)
+    check_outputs(args)
+    rows = [
+        [record.get(name) for name in _COLUMNS] for record in _selected(Catalog(args.catalog), args)
+    ]
+    headers = ["kind", "N", "M", "slots", "rate", "variance", "lower bound", "status", "proof"]
+    summary = table(rows, headers) if rows and not args.json else ""
+    deliver_table(
+        args,
+        summary,
+        lambda: {"designs": [dict(zip(_COLUMNS, row, strict=True)) for row in rows]},
+        [_COLUMNS, *rows],
+    )
+    return int(not rows)
+
+
+def _export(arguments: Sequence[str]) -> int:
+    parser = flags.Parser(
+        "rulers catalog export",
+        "Write stored designs in full.",
+        ["rulers catalog export --kind ruler --n 1-64 --output rulers.csv"],
+    )
+    _add_filters(parser)
+    group = add_output_flags(parser, "the designs instead of printing them", None)
+    group.add_argument(
+        "--format", choices=("json", "csv"), help="default: csv for a .csv file, else json"
+    )
+    args = parser.parse(arguments)
+    check_outputs(args)
+    catalog = Catalog(args.catalog)
+    results = (
+        catalog.get(record["kind"], record["n"], record["m"]) for record in _selected(catalog, args)
+    )
+    designs = [result.to_dict() for result in results if result is not None]
+    if args.format == "csv" or (
+        args.format is None and (args.output or "").lower().endswith(".csv")
+    ):
+        columns = [name for name in _COLUMNS if name != "z"] + ["proof", "method"]
+        rows = [[*columns, "design"]]
+        for design in designs:
+            slots = design.get("slots") or [design["cosets"]]
+            rows.append(
+                [
+                    *map(design.__getitem__, columns),
+                    "; ".join(" ".join(map(str, slot)) for slot in slots),
+                ]
+            )
+        text = csv_text(rows)
+    else:
+        text = json_text({"designs": designs})
+    if args.output is None:
+        sys.stdout.write(text)
+    else:
+        write_text(args.output, text)
+        note(f"wrote {len(designs):,} designs to {args.output}")
+    return int(not designs)
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run the command."""
+    parser = flags.Parser(
+        "rulers catalog",
+        "Look up, verify and extend the stored designs.",
+        ["rulers catalog show ruler 18", "rulers catalog list ruler --n 100-140 --sort rate"],
+    )
+    name = flags.choose(parser, COMMANDS, arguments)
+    if reader := {"show": _show, "list": _list, "export": _export}.get(name):
+        return reader(arguments[1:])
+    from rulers.commands import catalog_upkeep
+
+    return int(getattr(catalog_upkeep, name)(arguments[1:]))

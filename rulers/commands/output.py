@@ -1,0 +1,164 @@
+"""Where answers go: standard output, --output and --plot."""
+
+import argparse
+import json
+import logging
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from rulers.commands.parser import Parser
+from rulers.commands.summaries import result_summary
+from rulers.designs.errors import InputError
+from rulers.designs.pattern import Pattern
+from rulers.designs.result import Result
+from rulers.designs.schedule import Design
+from rulers.files.exports import SUFFIXES, WRITERS, Geometry, csv_text, export
+from rulers.runtime.incumbent import Interrupted
+from rulers.runtime.storage import check_writable, write_text
+
+PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+_ALIASES = {
+    "md": "markdown",
+    "tex": "latex",
+    "h": "c",
+    "header": "c",
+    "c-header": "c",
+    "m": "matlab",
+}
+
+
+def note(message: str) -> None:
+    """Tell the user something, on standard error."""
+    logging.getLogger("rulers").info(message)
+
+
+def json_text(fields: dict[str, Any]) -> str:
+    """One strict JSON object on one line."""
+    return json.dumps(fields, allow_nan=False) + "\n"
+
+
+def add_output_flags(parser: Parser, saves: str, draws: str | None) -> Any:
+    """--json, --output and --plot. Returns their group."""
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print one JSON object")
+    group.add_argument("--output", "-o", metavar="FILE", help=f"save {saves}")
+    if draws:
+        group.add_argument("--plot", metavar="FILE", help=f"draw {draws} (.png, .pdf, .svg)")
+    return group
+
+
+def check_outputs(args: argparse.Namespace, inputs: Iterable[str | None] = ()) -> None:
+    """Refuse, before any work, a path that can't be written or that would destroy an input."""
+    plot = getattr(args, "plot", None)
+    if plot is not None and Path(plot).suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot {plot}: the name must end in one of {', '.join(PLOT_SUFFIXES)}")
+    if args.output == "-":
+        args.output = None
+    taken = {Path(path).resolve() for path in inputs if path}
+    for path in (path for path in (args.output, plot) if path is not None):
+        check_writable(path)
+        if Path(path).resolve() in taken:
+            raise InputError(f"{path} is named twice; writing it would destroy the other")
+        taken.add(Path(path).resolve())
+
+
+def deliver_table(
+    args: argparse.Namespace,
+    summary: str,
+    fields: Callable[[], dict[str, Any]],
+    rows: Sequence[Sequence[object]],
+) -> None:
+    """Save rows as CSV or the fields as JSON, by the file's name, and print the answer."""
+    if args.output is not None:
+        as_csv = Path(args.output).suffix.lower() == ".csv"
+        write_text(args.output, csv_text(rows) if as_csv else json_text(fields()))
+    sys.stdout.write(json_text(fields()) if args.json else summary)
+
+
+def add_design_flags(parser: Parser) -> None:
+    """The output flags of a command that answers with one design."""
+    saves = "the design, in the --format or else as its name says: " + " ".join(SUFFIXES)
+    add = add_output_flags(parser, saves, "the design").add_argument
+    add(
+        "--format",
+        type=lambda name: _ALIASES.get(name.lower(), name.lower()),
+        choices=("json", *WRITERS),
+        help="export the design",
+    )
+    add("--blocks", type=int, metavar="L", help="lay the design out over L periods")
+    add(
+        "--wavelength",
+        type=float,
+        metavar="METRES",
+        help="give antenna positions, half a wavelength apart",
+    )
+    add("--sample-rate", type=float, metavar="HZ", help="give sample times, at this Nyquist rate")
+
+
+class DesignOutput:
+    """The output flags of one run, checked before the search starts."""
+
+    def __init__(self, args: argparse.Namespace, inputs: Iterable[str | None] = ()) -> None:
+        check_outputs(args, inputs)
+        self._args = args
+        self._geometry = None
+        if (args.blocks, args.wavelength, args.sample_rate) != (None, None, None):
+            blocks = 1 if args.blocks is None else args.blocks
+            self._geometry = Geometry(blocks, args.wavelength, args.sample_rate)
+        self._format = args.format
+        if args.output is not None:
+            self._format = args.format or SUFFIXES.get(Path(args.output).suffix.lower(), "json")
+        elif args.json and args.format not in (None, "json"):
+            raise InputError("--json and --format both print; add --output FILE for the export")
+        elif args.json or self._geometry:
+            self._format = "json" if args.json else args.format or "csv"
+
+    def deliver(
+        self,
+        design: Design | None,
+        summary: Callable[[], str],
+        fields: Callable[[], dict[str, Any]],
+    ) -> None:
+        """Print the answer, then save and draw it. With no design, an old file is left alone."""
+        args, geometry = self._args, self._geometry
+
+        def rendered(name: str | None) -> str:
+            if name == "json":
+                places: dict[str, Any] = (
+                    {geometry.name: geometry.places(design)} if geometry and design else {}
+                )
+                if places and isinstance(design, Pattern):
+                    places = {name: rows[0] for name, rows in places.items()}
+                return json_text(fields() | places)
+            return summary() if name is None or design is None else export(design, name, geometry)
+
+        try:
+            if design is not None and args.output is not None:
+                write_text(args.output, rendered(self._format))
+        finally:
+            # A search's answer must not be lost because saving it failed.
+            shown = self._format if args.output is None else "json" if args.json else None
+            exporting = shown not in (None, "json") and design is None
+            (sys.stderr if exporting else sys.stdout).write(rendered(shown))
+        if design is None and (args.output or args.plot):
+            note("there is no design, so nothing was saved")
+        elif design is not None and args.plot is not None:
+            from rulers.plots.designs import plot_design
+
+            plot_design(design, args.plot)
+
+    def deliver_result(self, solve: Callable[[], Result]) -> int:
+        """Run a solver and deliver its result, after Ctrl-C too. Returns the exit code."""
+        try:
+            result = solve()
+        except Interrupted as interrupted:
+            note("interrupted; this is the best so far")
+            self._deliver(interrupted.result)
+            raise
+        self._deliver(result)
+        return int(result.design is None)
+
+    def _deliver(self, result: Result) -> None:
+        self.deliver(result.design, lambda: result_summary(result), result.to_dict)

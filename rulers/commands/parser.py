@@ -1,0 +1,160 @@
+"""Argument parsing that suggests, and the flags that commands share."""
+
+import argparse
+import difflib
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rulers.designs.errors import InputError
+from rulers.files.designs import Notation, parse_cosets, parse_numbers
+from rulers.runtime.budget import ENGINES
+from rulers.solve.stored import Keywords
+
+
+def _suggestion(word: str, choices: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(choices), 1)
+    return f"; did you mean {close[0]}?" if close else ""
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose help ends with examples."""
+
+    def __init__(self, name: str, description: str, examples: Sequence[str]) -> None:
+        super().__init__(
+            name,
+            description=textwrap.fill(description, 79),
+            epilog="examples:\n" + "".join(f"  {example}\n" for example in examples),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation that works today could stop working when a flag is added.
+            allow_abbrev=False,
+        )
+        # Let -1e6 and -1,0,3 through as values, so that the message about them is ours.
+        self._negative_number_matcher = re.compile(r"-\.?[0-9]")
+
+    def error(self, message: str) -> Any:
+        """Name the cause without repeating the whole usage."""
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
+        """Parse, with flags and values in any order."""
+        parsed, unknown = self.parse_known_intermixed_args(arguments)
+        if unknown:
+            hint = _suggestion(unknown[0].partition("=")[0], self._option_string_actions)
+            self.error(f"unknown argument {unknown[0]!r:.40}{hint}")
+        return parsed
+
+
+def choose(parser: Parser, commands: Mapping[str, str], arguments: Sequence[str]) -> str:
+    """The command that the first argument names. Its own parser takes the rest."""
+    listing = "".join(f"  {name:10}{summary}\n" for name, summary in commands.items())
+    parser.epilog = f"commands:\n{listing}\n{parser.epilog}"
+    parser.add_argument("command", help="one of those below; each has its own --help")
+    if not arguments:
+        parser.error(f"give a command: {', '.join(commands)}")
+    name = str(parser.parse_args(["--help"] if arguments[0] == "help" else arguments[:1]).command)
+    if name not in commands:
+        parser.error(f"there is no command {name!r:.40}{_suggestion(name, commands)}")
+    return name
+
+
+def number_set(text: str) -> list[int]:
+    """An argument such as 100-140,256."""
+    try:
+        return parse_numbers(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_range_flags(parser: Parser) -> None:
+    """--n and --m."""
+    parser.add_argument(
+        "--n", "--period", type=number_set, metavar="PERIODS", help="such as 100-140,256"
+    )
+    parser.add_argument(
+        "--m", type=number_set, metavar="SIZES", help="numbers of cosets, such as 3-8"
+    )
+
+
+def add_catalog_flag(parser: Parser) -> None:
+    """--catalog."""
+    parser.add_argument(
+        "--catalog", metavar="DIR", help="your own catalog, laid over the shipped one"
+    )
+
+
+def add_search_flags(parser: Parser, time_help: str | None = None) -> None:
+    """The flags of `Options`."""
+    add = parser.add_argument_group("search").add_argument
+    usual = (
+        "seconds to search (default 10; 0 is no limit); if given, a stored design is only the start"
+    )
+    add("--time-limit", type=float, metavar="S", help=time_help or usual)
+    add("--workers", type=int, metavar="W", help="threads (default: one for each core)")
+    add("--seed", type=int, default=0, help="with one worker, a finished search repeats exactly")
+    add("--fresh", action="store_true", help="use no stored design or bound")
+    add("--engine", choices=ENGINES, default="auto", help="cpsat: CP-SAT alone; search: all but it")
+    add(
+        "--checkpoint",
+        metavar="DIR",
+        help="keep finished pieces of long ruler proofs here, and resume",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run those pieces on this Dask scheduler")
+    add_catalog_flag(parser)
+
+
+def search_keywords(args: argparse.Namespace) -> Keywords:
+    """The solver's keyword arguments."""
+    return Keywords(
+        time_limit=args.time_limit,
+        workers=args.workers,
+        seed=args.seed,
+        fresh=args.fresh,
+        engine=args.engine,
+        catalog=args.catalog,
+        checkpoint=args.checkpoint,
+        scheduler=args.scheduler,
+        progress=True,
+    )
+
+
+def add_notation_flags(parser: Parser, kinds: bool = True) -> None:
+    """How cosets are written in the input."""
+    add = parser.add_argument_group("how input is written").add_argument
+    add("--one-based", action="store_true", help="cosets count from 1")
+    add("--mask", action="store_true", help="a 0 or 1 for each of the N cosets")
+    if kinds:
+        add("--kind", choices=("pattern", "schedule"), help="what several lines of numbers are")
+
+
+def notation(args: argparse.Namespace) -> Notation:
+    """The notation flags."""
+    return Notation(args.one_based, args.mask, getattr(args, "kind", None))
+
+
+def add_constraint_flags(parser: Parser) -> None:
+    """Side constraints on a pattern."""
+    add = parser.add_argument_group("constraints").add_argument
+    for flag, meaning in (("--require", "must"), ("--forbid", "must not")):
+        add(
+            flag,
+            nargs="+",
+            action="extend",
+            default=[],
+            metavar="LIST",
+            help=f"cosets that {meaning} be kept",
+        )
+    add("--survive-failure", action="store_true", help="stay identifiable if any one coset is lost")
+    add_notation_flags(parser, kinds=False)
+
+
+def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The search keywords, with `require`, `forbid` and `survive_failure`."""
+    keywords: dict[str, Any] = {**search_keywords(args), "survive_failure": args.survive_failure}
+    for name in ("require", "forbid"):
+        try:
+            keywords[name] = parse_cosets(" ".join(getattr(args, name)), args.n, notation(args))
+        except InputError as error:
+            raise InputError(f"--{name}: {error}") from None
+    return keywords

@@ -1,0 +1,40 @@
+"""rulers pattern"""
+
+from collections.abc import Sequence
+
+from rulers.commands import parser as flags
+from rulers.commands.output import DesignOutput, add_design_flags
+from rulers.solve.error_budget import smallest_pattern
+from rulers.solve.pattern import optimal_pattern
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run the command."""
+    parser = flags.Parser(
+        "rulers pattern",
+        "Find the M cosets of period N with the least variance V, or the fewest cosets within a "
+        "variance. On white noise, T snapshots give an NMSE of V/T.",
+        [
+            "rulers pattern 18 8",
+            "rulers pattern 18 --nmse 0.01 --snapshots 500",
+            "rulers pattern 18 8 --require 0,1,4,7,9",
+        ],
+    )
+    add = parser.add_argument
+    add("n", type=int, metavar="N", help="the period")
+    add("m", type=int, metavar="M", nargs="?", help="the number of cosets")
+    add("--max-variance", type=float, metavar="V", help="instead of M: the most variance")
+    add("--nmse", type=float, metavar="E", help="instead of M: the most NMSE, with --snapshots")
+    add("--snapshots", type=int, metavar="T", help="the snapshots that will be averaged")
+    flags.add_constraint_flags(parser)
+    flags.add_search_flags(parser)
+    add_design_flags(parser)
+    args = parser.parse(arguments)
+    if (args.m is None) == ((args.max_variance, args.nmse, args.snapshots) == (None, None, None)):
+        parser.error("give one of M, --max-variance, or --nmse with --snapshots")
+    keywords = flags.solver_keywords(args)
+    output = DesignOutput(args)
+    if args.m is not None:
+        return output.deliver_result(lambda: optimal_pattern(args.n, args.m, **keywords))
+    keywords |= {"nmse": args.nmse, "snapshots": args.snapshots}
+    return output.deliver_result(lambda: smallest_pattern(args.n, args.max_variance, **keywords))

@@ -1,0 +1,36 @@
+"""rulers ruler"""
+
+from collections.abc import Sequence
+
+from rulers.commands import parser as flags
+from rulers.commands.output import DesignOutput, add_design_flags
+from rulers.solve.ruler import minimal_ruler
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run the command."""
+    parser = flags.Parser(
+        "rulers ruler",
+        "Find the fewest cosets of period N that identify the spectrum: a minimal circular "
+        "sparse ruler.",
+        [
+            "rulers ruler 18",
+            "rulers ruler 20 --max-cosets 5",
+            "rulers ruler 24 --require 0,5 --forbid 1-3",
+        ],
+    )
+    parser.add_argument("n", type=int, metavar="N", help="the period")
+    parser.add_argument(
+        "--max-cosets",
+        type=int,
+        metavar="M",
+        help="any ruler of at most M cosets, or a proof of none",
+    )
+    flags.add_constraint_flags(parser)
+    flags.add_search_flags(parser)
+    add_design_flags(parser)
+    args = parser.parse(arguments)
+    keywords = flags.solver_keywords(args)
+    return DesignOutput(args).deliver_result(
+        lambda: minimal_ruler(args.n, max_cosets=args.max_cosets, **keywords)
+    )

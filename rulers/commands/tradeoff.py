@@ -1,0 +1,74 @@
+"""rulers tradeoff"""
+
+import argparse
+from collections.abc import Sequence
+
+from rulers.commands import parser as flags
+from rulers.commands.output import add_output_flags, check_outputs, deliver_table
+from rulers.commands.summaries import facts_text, listed, table
+from rulers.runtime.incumbent import Interrupted
+from rulers.solve.variance_curve import Tradeoff, tradeoff
+
+_WIDEST_LIST = 20
+
+
+def _deliver(curve: Tradeoff, args: argparse.Namespace) -> None:
+    headers = ["M", "rate", "variance", "lower bound", "gap %", "status", "cosets"]
+    rows = [
+        [
+            r.m,
+            (r.m or 0) / r.n,
+            r.variance,
+            r.lower_bound,
+            r.gap_percent,
+            str(r.status),
+            " ".join(map(str, r.cosets or ())),
+        ]
+        for r in curve.designs
+    ]
+    shown = [
+        [*row[:4], round(r.gap_percent or 0, 3), *row[5:]]
+        for row, r in zip(rows, curve.designs, strict=True)
+    ]
+    columns = len(headers) - (curve.order is not None or curve.n > _WIDEST_LIST)
+    summary = table((row[:columns] for row in shown), headers[:columns])
+    if curve.order is not None:
+        summary = facts_text([("switching order", listed(curve.order, curve.n))]) + "\n" + summary
+    if not rows:
+        summary = f"No identifiable pattern of those sizes was found for N = {curve.n}.\n"
+    deliver_table(args, summary, curve.to_dict, [headers, *rows])
+    if args.plot is not None and rows:
+        from rulers.plots.designs import plot_tradeoff
+
+        plot_tradeoff(curve.designs, args.nested, args.plot)
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run the command."""
+    parser = flags.Parser(
+        "rulers tradeoff",
+        "List the least variance for each number of cosets of period N, with its lower bound.",
+        ["rulers tradeoff 18", "rulers tradeoff 40 --nested --plot tradeoff.png"],
+    )
+    add = parser.add_argument
+    add("n", type=int, metavar="N", help="the period")
+    add("--nested", action="store_true", help="one switching-on order, good at every prefix")
+    add(
+        "--m",
+        type=flags.number_set,
+        metavar="SIZES",
+        help="the numbers of cosets to list, such as 8-20",
+    )
+    flags.add_constraint_flags(parser)
+    flags.add_search_flags(parser)
+    add_output_flags(parser, "the table as .csv, or else as JSON", "variance against M")
+    args = parser.parse(arguments)
+    check_outputs(args)
+    keywords = flags.solver_keywords(args)
+    try:
+        curve = tradeoff(args.n, nested=args.nested, sizes=args.m, **keywords)
+    except Interrupted as interrupted:
+        _deliver(interrupted.result, args)
+        raise
+    _deliver(curve, args)
+    return int(not curve.designs)

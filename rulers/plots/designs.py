@@ -1,0 +1,149 @@
+"""Figures of patterns, schedules and the trade-off between size and variance."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+
+from rulers.designs.pattern import Pattern
+from rulers.designs.result import Result
+from rulers.designs.schedule import Design, Schedule
+from rulers.plots.figure import BLUE, GREY, RED, figure
+
+_MOST_DOTS = 128
+_MOST_LABELS = 32
+
+
+def _whole_ticks(axes: Axes) -> None:
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def _verdict(design: Design) -> str:
+    return "not identifiable" if design.variance is None else f"$V$ = {design.variance:.4f}"
+
+
+def _ring(axes: Axes, pattern: Pattern) -> None:
+    n = pattern.n
+    places = 1j * np.exp(-2j * np.pi * np.arange(n) / n)
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 200))
+    size = float(np.clip(1800 / n, 6, 70))
+    axes.plot(circle.real, circle.imag, color="#BBBBBB", linewidth=0.6, zorder=0)
+    if n <= _MOST_DOTS:
+        axes.scatter(places.real, places.imag, size * 0.5, "white", edgecolors=GREY, linewidths=0.6)
+    axes.scatter(places[pattern.mask].real, places[pattern.mask].imag, size, BLUE)
+    few = pattern.m <= _MOST_LABELS and n <= 64
+    for coset in pattern.cosets if few else sorted({n * eighth // 8 for eighth in range(8)}):
+        at = places[coset] * (1.17 if few else 1.22)
+        axes.text(at.real, at.imag, str(coset), ha="center", va="center", fontsize=8)
+    axes.text(0, 0, f"$N$ = {n}, $M$ = {pattern.m}\n{_verdict(pattern)}", ha="center", va="center")
+    axes.set(xlim=(-1.35, 1.35), ylim=(-1.35, 1.35), aspect="equal")
+    axes.axis("off")
+
+
+def _weights(axes: Axes, pattern: Pattern) -> None:
+    n, lags = pattern.n, np.arange(1, pattern.n)
+    if n <= 2 * _MOST_DOTS:
+        axes.bar(lags, pattern.gamma[1:], 0.8, color=BLUE)
+    else:
+        axes.plot(lags, pattern.gamma[1:], color=BLUE, linewidth=0.5, rasterized=n > 10_000)
+    mean = pattern.m * (pattern.m - 1) / max(1, n - 1)
+    axes.axhline(mean, color="black", linestyle="--", linewidth=0.8, label=f"mean, {mean:.2f}")
+    if missing := pattern.missing_lags:
+        axes.plot(
+            missing,
+            [0] * len(missing),
+            "x",
+            color=RED,
+            clip_on=False,
+            label="missing lag",
+            zorder=3,
+        )
+    axes.set(xlabel="lag $d$", ylabel=r"pairs of cosets, $\gamma[d]$", xlim=(0, n), ylim=(0, None))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    _whole_ticks(axes)
+
+
+def _slot_grid(axes: Axes, schedule: Schedule) -> None:
+    shown = schedule.slots[:4096]
+    held = np.zeros((len(shown), schedule.n))
+    for row, slot in zip(held, shown, strict=True):
+        row[list(slot)] = 1
+    axes.imshow(
+        held,
+        cmap=ListedColormap(["#F0F0F0", BLUE]),
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+        interpolation="nearest",
+    )
+    if max(held.shape) <= 64:
+        axes.hlines(np.arange(len(shown)) - 0.5, -0.5, schedule.n - 0.5, "white", linewidth=0.5)
+        axes.vlines(np.arange(schedule.n) - 0.5, -0.5, len(shown) - 0.5, "white", linewidth=0.5)
+    title = f"$N$ = {schedule.n}, $M$ = {schedule.m}, $Z$ = {schedule.z}, {_verdict(schedule)}"
+    axes.set(xlabel="coset", ylabel="slot", title=title)
+    _whole_ticks(axes)
+
+
+def _pair_counts(axes: Axes, schedule: Schedule) -> None:
+    counts = np.ma.masked_array(schedule.pair_counts, np.eye(schedule.n, dtype=bool))
+    most = int(counts.filled(1).max())
+    shades = colormaps["Blues"](np.linspace(0.2, 1, most))
+    least = int(schedule.identifiable)
+    colours = ListedColormap([RED, *shades][least:])
+    edges = np.arange(least, most + 2) - 0.5
+    image = axes.imshow(
+        counts, cmap=colours, norm=BoundaryNorm(edges, colours.N), interpolation="nearest"
+    )
+    ticks = MaxNLocator(integer=True, min_n_ticks=1)
+    bar = axes.figure.colorbar(
+        image, ticks=ticks, label=r"slots shared, $\lambda[a,b]$", shrink=0.8
+    )
+    bar.minorticks_off()
+    axes.set(xlabel="coset $b$", ylabel="coset $a$", title="Pair counts")
+    _whole_ticks(axes)
+
+
+def plot_design(design: Design, path: str | Path) -> None:
+    """A pattern's ring beside its γ, or a schedule's slots beside its pair counts."""
+    with figure(path, 7, 2.9) as drawn:
+        if isinstance(design, Pattern):
+            left, right = drawn.subplots(1, 2, width_ratios=(1, 1.45))
+            _ring(left, design)
+            _weights(right, design)
+        else:
+            left, right = drawn.subplots(1, 2, width_ratios=(1.2, 1))
+            _slot_grid(left, design)
+            _pair_counts(right, design)
+
+
+def plot_tradeoff(designs: Sequence[Result], nested: bool, path: str | Path) -> None:
+    """Variance against M with its lower bound, and below it the gap between the two."""
+    sizes = [result.m or 0 for result in designs]
+    with figure(path, 5, 3.9) as drawn:
+        upper, lower = drawn.subplots(2, sharex=True, height_ratios=(3, 1))
+        label = "nested order" if nested else "best pattern found"
+        marker = 4 if len(sizes) <= 64 else 2
+        upper.semilogy(
+            sizes, [r.variance for r in designs], "o", color=BLUE, markersize=marker, label=label
+        )
+        upper.plot(
+            sizes,
+            [r.lower_bound for r in designs],
+            color="black",
+            linewidth=0.8,
+            label="lower bound",
+        )
+        upper.set(ylabel="variance $V$", title=f"Period $N$ = {designs[0].n}")
+        upper.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        upper.yaxis.set_major_formatter(ScalarFormatter())
+        upper.yaxis.set_minor_formatter(NullFormatter())
+        upper.legend()
+        gaps = [result.gap_percent or 0 for result in designs]
+        lower.plot(sizes, gaps, "o", color=BLUE, markersize=marker * 0.7, clip_on=False)
+        lower.set(xlabel="cosets $M$", ylabel="gap (%)", ylim=(0, max(1, 1.15 * max(gaps))))
+        lower.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -1,0 +1,66 @@
+import oracles
+import pytest
+
+from rulers import Catalog
+
+CATALOG = Catalog()
+
+
+def records(kind):
+    return {key: CATALOG.record(kind, key) for key in CATALOG.keys(kind)}
+
+
+def test_it_verifies_and_says_what_it_did_not_rerun(cli):
+    run = cli("catalog verify")
+    assert run.code == 0
+    assert " 0 with problems" in run.out
+    assert "Not rerun" in run.out
+
+
+def test_rulers():
+    rulers = {n: record for (n, _), record in records("ruler").items()}
+    for n in range(1, 151):
+        assert rulers[n]["status"] == "optimal"
+        assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
+    assert all(rulers[n]["lower_bound"] == 14 for n in range(134, 158))
+    margins = [oracles.wichmann_size(n) - rulers[n]["m"] for n in range(151, 1025)]
+    assert min(margins) == 0
+    assert sum(margin > 0 for margin in margins) >= 60
+
+
+def test_rulers_against_the_published_sizes():
+    for row in oracles.reference("ruler_sizes.csv"):
+        if stored := CATALOG.get("ruler", int(row["n"])):
+            assert stored.m == int(row["m"]) or (
+                row["standing"] == "upper bound" and stored.m < int(row["m"])
+            )
+
+
+def test_patterns():
+    patterns = records("pattern")
+    for n in [*range(1, 65), 96, 100, 128, 256]:
+        for m in range(CATALOG.get("ruler", n).m, (n if n <= 64 else n // 2) + 1):
+            assert patterns[n, m]["status"] == "optimal" or n > 36
+
+
+def test_patterns_against_the_published_optima():
+    for row in oracles.reference("variance_optima.csv"):
+        stored = CATALOG.get("pattern", int(row["n"]), int(row["m"]))
+        assert stored.variance == pytest.approx(float(row["variance"]), abs=1e-9)
+
+
+def test_schedules_against_the_published_records():
+    schedules = records("schedule")
+    assert {(n, m) for n in range(4, 65) for m in range(3, n)} <= schedules.keys()
+    matched, small, excess = [], [], []
+    for row in oracles.reference("covering_bounds.csv"):
+        n, m, upper, lower = map(int, row.values())
+        z = schedules[n, m]["z"]
+        assert lower <= z <= max(1.1 * upper, upper + 1), row
+        assert schedules[n, m]["lower_bound"] <= upper, row
+        matched.append(z == upper)
+        small += [z == upper] * (n <= 32 and m <= 16)
+        excess.append(z / upper - 1)
+    assert sum(matched) >= 0.8 * len(matched)
+    assert sum(small) >= 0.97 * len(small)
+    assert sum(excess) <= 0.01 * len(excess)

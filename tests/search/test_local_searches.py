@@ -1,0 +1,62 @@
+"""The kernels' running costs are the true ones."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+import oracles
+import pytest
+
+from rulers import Pattern, Schedule
+from rulers.designs.constraints import Constraints
+from rulers.runtime.budget import Budget, Options
+from rulers.search.branch_bound import BranchAndBound
+from rulers.search.covering_local import repair
+from rulers.search.energy_tabu import energy_search
+from rulers.search.lag_costs import LagCosts
+from rulers.search.orbit_tabu import Orbits
+from rulers.search.slot_order import ordered
+from rulers.search.swap_tabu import swap_search
+
+GO = np.zeros(1, dtype=np.uint8)
+
+
+@pytest.mark.parametrize(("n", "group"), [(39, (1, 16, 22)), (42, (1, 25, 37))])
+def test_reported_costs_are_variances(n, group):
+    rng, start, costs = np.random.default_rng(0), list(range(15)), LagCosts()
+    orbits = Orbits(n, group)
+    chosen, orbit_cost = orbits.search([], orbits.draw(15, rng), [], costs, 0.0, 200, rng, GO)
+    for cosets, cost in (
+        swap_search(n, [], start, [], costs, 0.0, 200, rng, GO),
+        energy_search(n, start, costs, 0.0, 200, rng, GO),
+        (orbits.cosets(chosen), orbit_cost),
+    ):
+        assert cost + 1 / 15 == pytest.approx(float(oracles.variance(n, cosets)))
+
+
+@pytest.mark.parametrize("n", range(5, 16))
+def test_branch_and_bound_alone_reaches_the_optimum(n):
+    for m in range(2, n):
+        found = []
+        proof = BranchAndBound(n, m, Constraints()).run(
+            Budget(Options(workers=1)), lambda: None, found.append
+        )
+        assert proof.least == oracles.least_variance(n, m)
+        assert proof.least == (Pattern(n, found[-1]).exact_variance if found else None)
+
+
+@pytest.mark.parametrize("temperature", [0, 0.3])
+def test_covering_repair_counts_its_uncovered_pairs(temperature):
+    rng = np.random.default_rng(0)
+    start = np.array([rng.permutation(30)[:5] for _ in range(40)])
+    slots, gaps = repair(30, start, 5000, rng, GO, temperature)
+    covered = {pair for slot in slots.tolist() for pair in combinations(sorted(slot), 2)}
+    assert gaps == 435 - len(covered) > 0
+
+
+def test_slot_order_is_the_best_on_a_small_case():
+    rng = np.random.default_rng(3)
+    slots = [sorted(rng.permutation(14)[:6].tolist()) for _ in range(7)]
+    best = min(Schedule(14, [slots[0], *rest]).switches for rest in permutations(slots[1:]))
+    result = ordered(Schedule(14, slots))
+    assert sorted(map(list, result.slots)) == sorted(slots)
+    assert result.switches == best < Schedule(14, slots).switches
