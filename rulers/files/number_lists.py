@@ -1,12 +1,13 @@
 """Rows of whole numbers, from text as people type it and programs print it."""
 
 import csv
+import logging
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from rulers.designs.errors import MAX_RULER_PERIOD, MAX_SCHEDULE_ENTRIES, InputError
-from rulers.files.text import plain
+from rulers.files.text import MISSING_VALUE, plain
 
 Rows = list[list[int]]
 
@@ -29,6 +30,7 @@ _ROW_LABEL = re.compile(
 )
 _SLOT_NUMBER = re.compile(r"[0-9]{1,7}[:)](?=\s)")
 _INDEX_NAMES = {"", "slot", "block", "index", "idx", "id", "no", "nr", "row", "i", "#", "z"}
+_COSET_NAMES = ("coset", "cosets", "offset")
 _MASK_NAMES = {"mask", "kept", "keep", "active", "on"}
 _TRUTH = {"true": 1, "false": 0}
 
@@ -51,6 +53,8 @@ def _whole(token: str) -> int:
     if not _NUMBER.fullmatch(token):
         hint = "; write a range as 0-4, both ends included" if ":" in token else ""
         raise InputError(f"{token!r:.40} is not a whole number or a range{hint}")
+    if len(token) > 7 and not token.strip("01"):
+        raise InputError(f"{token:.40} is too large for a coset; if it is a 0/1 mask, pass --mask")
     value = Decimal(token)
     if value.copy_abs() > 10**18:
         raise InputError(f"{token:.40} is past the limit of {MAX_RULER_PERIOD:,}")
@@ -71,7 +75,7 @@ class _Reader:
     def numbers(self, text: str) -> list[int]:
         values: list[int] = []
         for token in _TOKEN.findall(text.replace(" - ", "-")):
-            if len(token) < 10 and token.isascii() and token.isdigit():
+            if len(token) < 8 and token.isascii() and token.isdigit():
                 values.append(int(token))
             elif span := _RANGE.fullmatch(token):
                 first, last = int(span[1]), int(span[2])
@@ -101,14 +105,16 @@ def _is_prose(line: str) -> bool:
     tokens = _TOKEN.findall(line[:20_000])
     words = [t for t in tokens if not _is_numeric(t) and (not t[0].isdigit() or _DATE.fullmatch(t))]
     words = [word for word in words if any(letter.isalnum() for letter in word)]
-    if not words or words[0].lower() in ("nan", "inf", "-inf", "na"):
+    if not words or MISSING_VALUE.fullmatch(words[0]):
         return False
     numbers = sum(map(_is_numeric, tokens))
+    if tokens[0] == words[0] and tokens[-1] == words[-1] and len(words[-1]) > 3:
+        return True
     return len(words) >= numbers or (tokens[0] == words[0] and len(words[0]) > 1 and numbers <= 2)
 
 
 def _cells(line: str) -> list[str]:
-    for separator in "\t;,|&":
+    for separator in "|&\t;,":
         if separator in line:
             inner = line.strip().strip("|") if separator == "|" else line
             try:
@@ -133,6 +139,16 @@ def _decimal_commas(lines: list[str]) -> list[str]:
     return rewritten
 
 
+def _names_cosets(header: str, line: str) -> bool:
+    """Whether the line is a row under a header with a coset column, whatever else it holds."""
+    if "coset" not in header.lower() and "offset" not in header.lower():
+        return False
+    names = [name.lower() for name in _cells(header)]
+    is_header = len(names) == 1 or not any(map(_is_numeric, names))
+    separated = len(names) == 1 or len(names) == len(_cells(line)) or " " not in header
+    return is_header and separated and not set(names).isdisjoint(_COSET_NAMES) and "=" not in line
+
+
 def _split_lines(text: str) -> tuple[list[str], list[tuple[int, str]]]:
     """The lines of prose before the numbers, and the numbered lines of numbers."""
     prose: list[str] = []
@@ -141,10 +157,15 @@ def _split_lines(text: str) -> tuple[list[str], list[tuple[int, str]]]:
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw
         if raw.strip("0123456789 ,\t"):
-            if not raw.startswith(("#,", "#;", "#\t")):
+            if not raw.startswith(("#,", "#;", "#\t")) and not MISSING_VALUE.match(raw):
                 line = _COMMENT.sub("", raw.strip(" "))
             line = _DECORATION.sub(" ", line).rstrip(" ").removesuffix("...")
-        if _RULE.fullmatch(line) or not line.strip(" ,;\t\"'"):
+        if _RULE.fullmatch(line) or line.startswith("```") or not line.strip(" ,;\t\"'"):
+            continue
+        if prose and _names_cosets(prose[-1], line):
+            # Only a row of units, which has no digits, may come between the header and the data.
+            if data or re.search("[0-9]", line) or MISSING_VALUE.search(line):
+                data.append((number, line))
             continue
         if (start := _ROW_LABEL.match(line) or _SLOT_NUMBER.match(line)) is not None:
             line = line[start.end() :]
@@ -182,11 +203,13 @@ def _table_rows(header: list[str], body: list[list[str]], listing: Listing) -> l
 
     if (len([name for name in names if name]) == 1 and names[0]) or len(names) < 2:
         return None
-    if periods := column("period", "n"):
+    # A title can hold a column's name too, but its words don't line up with the rows.
+    aligned = not any(any(cells[len(names) :]) for cells in body)
+    if aligned and (periods := column("period", "n")):
         if len(set(periods)) > 1:
             raise InputError("the rows have different periods")
         listing.period = _whole(periods[0])
-    cosets = column("coset", "cosets", "offset")
+    cosets = column(*_COSET_NAMES) if aligned else None
     if cosets is None:
         counted = [cells[0] for cells in body]
         counts = any(counted == [str(i) for i in range(a, a + len(body))] for a in (0, 1))
@@ -198,9 +221,9 @@ def _table_rows(header: list[str], body: list[list[str]], listing: Listing) -> l
         return [coset for coset, flag in zip(cosets, kept, strict=True) if _whole(flag)]
     if slots := column("slot"):
         listing.slots = True
-        grouped: dict[str, list[str]] = {}
+        grouped: dict[int, list[str]] = {}
         for slot, coset in zip(slots, cosets, strict=True):
-            grouped.setdefault(slot, []).append(coset)
+            grouped.setdefault(_whole(slot), []).append(coset)
         return [" ".join(members) for members in grouped.values()]
     return cosets
 
@@ -250,6 +273,9 @@ def parse_listing(text: str) -> Listing:
         _Reader().numbers(prose[-1] if len(prose) == 1 and any(map(str.isdigit, prose[0])) else "")
         raise InputError("there are no numbers" + (f", only {prose[-1]!r:.60}" if prose else ""))
     preamble = "\n".join(text.split("\n", data[0][0])[: data[0][0]])[:10_000]
+    for title in prose:
+        if re.search(r"\b[0-9]", title) and not re.search("(?i)period|[=:]", title):
+            logging.getLogger("rulers").info(f"took {title!r:.60} for a title")
     if period := _PERIOD.search(preamble):
         listing.period = int(period[1])
     listing.one_based = bool(re.search(r"(?i)\b(1|one)[- ](based|indexed)", preamble))
@@ -260,6 +286,13 @@ def parse_listing(text: str) -> Listing:
     if any(bracket in line for line in lines for bracket in "([{}])"):
         listing.rows = _bracketed_rows("\n".join(lines), reader, listing)
         return listing
+    if (
+        len(lines) == 1
+        and ";" in lines[0]
+        and all(" " in part.strip() for part in lines[0].strip("; ").split(";"))
+    ):
+        listing.rows = [reader.numbers(part) for part in lines[0].split(";")]
+        return listing
     lines = _decimal_commas(lines)
     header = _cells(prose[-1]) if prose else []
     if not prose and len(lines) > 1 and lines[0][0] in ",;\t" and lines[1][0] not in ",;\t":
@@ -267,7 +300,8 @@ def parse_listing(text: str) -> Listing:
         header, lines, data = _cells(lines[0]), lines[1:], data[1:]
         if header[1:] != [str(i) for i in range(len(header) - 1)]:
             raise InputError("the first line starts with an empty cell, but is not a header")
-    body = [_cells(line) for line in lines] if len(header) > 1 else []
+    sentence = len(lines) == 1 and bool(prose) and not re.search("[|&\t;,]", prose[-1])
+    body = [_cells(line) for line in lines] if len(header) > 1 and not sentence else []
     if body and len(body[0]) >= 2 and (chosen := _table_rows(header, body, listing)) is not None:
         listing.rows = [reader.numbers(row) for row in chosen]
         return listing

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import sys
 import unicodedata
 from collections.abc import Iterator
@@ -12,6 +13,10 @@ from rulers.designs.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
 NPY_MAGIC = b"\x93NUMPY"
+# What spreadsheets and data frames write where a number is missing. It is never a title.
+MISSING_VALUE = re.compile(
+    r"(?i:n/?a|[-+]?nan|[-+]?inf(?:inity)?|null|none)\b|#[A-Z/0]{3,7}[!?]|#N/A"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -13,14 +13,21 @@ FIELDS = {"kind", "n", "m", "variance", "status", "lower_bound", "proof", "metho
 @pytest.mark.parametrize(
     ("command", "code", "status"),
     [
-        ("ruler 1", 0, "optimal"), ("ruler 2 --fresh", 0, "optimal"), ("ruler 1000", 0, "feasible"),
-        ("ruler 20 --max-cosets 5", 1, "infeasible"), ("pattern 1 1", 0, "optimal"),
-        ("pattern 3 1", 1, "infeasible"), ("pattern 3 4", 1, "infeasible"),
-        ("pattern 4096 4096", 0, "optimal"), ("pattern 18 --max-variance 0.5", 1, "infeasible"),
-        ("schedule 40 14", 0, "optimal"), ("schedule 3 4", 1, "infeasible"),
-        ("catalog show ruler 18", 0, "optimal"), ("catalog show ruler 5000", 1, "unknown"),
+        ("ruler 1", 0, "optimal"),
+        ("ruler 2 --fresh", 0, "optimal"),
+        ("ruler 1000", 0, "feasible"),
+        ("ruler 20 --max-cosets 5", 1, "infeasible"),
+        ("pattern 1 1", 0, "optimal"),
+        ("pattern 3 1", 1, "infeasible"),
+        ("pattern 3 4", 1, "infeasible"),
+        ("pattern 4096 4096", 0, "optimal"),
+        ("pattern 18 --max-variance 0.5", 1, "infeasible"),
+        ("schedule 40 14", 0, "optimal"),
+        ("schedule 3 4", 1, "infeasible"),
+        ("catalog show ruler 18", 0, "optimal"),
+        ("catalog show ruler 5000", 1, "unknown"),
     ],
-)  # fmt: skip
+)
 def test_answers_as_json(cli, command, code, status):
     run = cli(f"{command} --json")
     assert (run.code, run.json["status"]) == (code, status)
@@ -32,20 +39,34 @@ def test_answers_as_json(cli, command, code, status):
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
-        ("", "give a command"), ("rulr 18", "did you mean ruler"), ("catalog shw", "did you mean show"),
-        ("ruler 18 --frsh", "did you mean --fresh"), ("ruler 0", "at least 1"), ("ruler -4", "at least 1"),
-        ("ruler 1000001", "limit"), ("pattern 4097 100", "limit"), ("schedule 1025 9", "limit"),
-        ("schedule 9 3 --slots 999999999", "limit"), ("pattern 18", "give one of"),
-        ("pattern 18 --nmse 0.1", "snapshots"), ("pattern 18 --max-variance nan", "finite"),
-        ("ruler 18 --time-limit -1", "time limit"), ("ruler 18 --workers 0", "workers"),
-        ("ruler 18 --require 3 --forbid 3", "both"), ("ruler 18 --forbid 0-999999999999", "limit"),
-        ("check 18 0,1,1,4", "repeated"), ("check 18 -1,0,4", "out of range"), ("check 18", "cosets"),
-        ("check --file none.txt", "cannot read"), ("ruler 18 --catalog none", "no catalog"),
+        ("", "give a command"),
+        ("rulr 18", "did you mean ruler"),
+        ("catalog shw", "did you mean show"),
+        ("ruler 18 --frsh", "did you mean --fresh"),
+        ("ruler 0", "at least 1"),
+        ("ruler -4", "at least 1"),
+        ("ruler 1000001", "limit"),
+        ("pattern 4097 100", "limit"),
+        ("schedule 1025 9", "limit"),
+        ("schedule 9 3 --slots 999999999", "limit"),
+        ("pattern 18", "give one of"),
+        ("pattern 18 --nmse 0.1", "snapshots"),
+        ("pattern 18 --max-variance nan", "finite"),
+        ("ruler 18 --time-limit -1", "time limit"),
+        ("ruler 18 --workers 0", "workers"),
+        ("ruler 18 --require 3 --forbid 3", "both"),
+        ("ruler 18 --forbid 0-999999999999", "limit"),
+        ("check 18 0,1,1,4", "repeated"),
+        ("check 18 -1,0,4", "out of range"),
+        ("check 18", "cosets"),
+        ("check --file none.txt", "cannot read"),
+        ("ruler 18 --catalog none", "no catalog"),
         ("ruler 999 --time-limit 0 --output none/a.json", "cannot write"),
         ("ruler 999 --time-limit 0 --plot a.doc", "must end in"),
-        ("estimate none.npy --period 7 --blocks 2", "cannot read"), ("simulate nois", "did you mean noise"),
+        ("estimate none.npy --period 7 --blocks 2", "cannot read"),
+        ("simulate nois", "did you mean noise"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_exits_2_with_the_cause(cli, command, cause):
     run = cli(command)
     assert (run.code, run.out) == (2, "")

@@ -109,11 +109,18 @@ def test_sigmf_with_headers_trailing_bytes_and_an_archive(tmp_path):
 @pytest.mark.parametrize(
     ("header", "row", "keywords"),
     [
-        ("I,Q", "{a},{b}", {}), ("Capture 1\n\ntime (s);imag;real", "{t};{d};{c}", {}),
-        ("", "{a}\t{b}", {"iq": True}), ("# re im", "  {a}  {b}", {}), ("", "({a}{b:+}j)", {}),
-        ("sample", "{a} + {b}i", {}), ('"","re","im"', '"{t}","{c}","{d}"', {}), (",0", "{t},{a}{b:+}j", {}),
+        ("I,Q", "{a},{b}", {}),
+        ("Sample rate,1000\nI,Q\n(V),(V)", "{a},{b}", {}),
+        ("when,I,Q,note", "12:00:{t},{a},{b},ok", {}),
+        ("Capture 1\n\ntime (s);imag;real", "{t};{d};{c}", {}),
+        ("", "{a}\t{b}", {"iq": True}),
+        ("# re im", "  {a}  {b}", {}),
+        ("", "({a}{b:+}j)", {}),
+        ("sample", "{a} + {b}i", {}),
+        ('"","re","im"', '"{t}","{c}","{d}"', {}),
+        (",0", "{t},{a}{b:+}j", {}),
     ],
-)  # fmt: skip
+)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_csv(tmp_path, header, row, keywords, encoding):
     rows = [
@@ -135,12 +142,22 @@ def test_csv_rows_columns_and_snapshots(tmp_path, shape):
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [
-        ("a.cf32", b"", "empty"), ("a.cf32", bytes(1001), "truncated"), ("a.cs8", bytes(20), "too few"),
-        ("a.cf32", b"\xff" * 800, "NaN"), ("a.xyz", b"1", "--format"), ("a.npy", b"\x93NUMPY\1", "truncated"),
-        ("a.npz", b"PK", "damaged"), ("a.mat", b"MATLAB", "damaged"), ("a.csv", b"1\n2\nx\n", "line 3"),
-        ("a.csv", b"1,2\n3,4\n", "--iq"), ("a.csv", b"i,q\n1,2\n3\n", "line 3"),
+        ("a.cf32", b"", "empty"),
+        ("a.cf32", bytes(1001), "truncated"),
+        ("a.cs8", bytes(20), "too few"),
+        ("a.cf32", b"\xff" * 800, "NaN"),
+        ("a.xyz", b"1", "--format"),
+        ("a.npy", b"\x93NUMPY\1", "truncated"),
+        ("a.npz", b"PK", "damaged"),
+        ("a.mat", b"MATLAB", "damaged"),
+        ("a.csv", b"1\n2\nx\n", "line 3"),
+        ("a.csv", b"1,2\n3,4\n", "--iq"),
+        ("a.csv", b"i,q\nn/a,1\n3,4\n5,6\n", "line 2"),
+        ("a.csv", b"#DIV/0!\n3\n5\n", "line 1"),
+        ("a.csv", b"1\n(3)\n5\n", "line 2"),
+        ("a.csv", b"i,q\n1,2\n3\n", "line 3"),
     ],
-)  # fmt: skip
+)
 def test_bad_files_name_the_cause(tmp_path, name, data, cause):
     (tmp_path / name).write_bytes(data)
     with pytest.raises(InputError, match=f"{name}: .*{cause}"):
@@ -165,8 +182,17 @@ def test_the_other_recordings():
 
 @pytest.mark.parametrize(
     "text",
-    ["1.5 2 0.25", "1.5\n2\n0.25", "[1.5, 2,\n 0.25]", "power\n1,5\n2\n0,25", "1,5;2;0,25", "bin,power\n0,1.5\n1,2\n2,.25", "0\t1,5\n1\t2\n2\t0,25", '{"power": [1.5, 2, 0.25]}'],
-)  # fmt: skip
+    [
+        "1.5 2 0.25",
+        "1.5\n2\n0.25",
+        "[1.5, 2,\n 0.25]",
+        "power\n1,5\n2\n0,25",
+        "1,5;2;0,25",
+        "bin,power\n0,1.5\n1,2\n2,.25",
+        "0\t1,5\n1\t2\n2\t0,25",
+        '{"power": [1.5, 2, 0.25]}',
+    ],
+)
 def test_spectrum_files(tmp_path, text):
     (tmp_path / "p").write_text(text)
     assert read_powers(tmp_path / "p", 3).tolist() == [1.5, 2, 0.25]

@@ -1,7 +1,7 @@
 """The exhaustive search misses no ruler."""
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import oracles
@@ -104,3 +104,21 @@ def test_the_lemmas_behind_the_pruning():
             assert (
                 0 <= sum(shares(n, fewer)) - 3 * waste(n, fewer) <= sum(own) - 3 * waste(n, cosets)
             )
+
+
+@pytest.mark.parametrize(("n", "wasted"), [(131, 1), (140, 2), (195, 2), (256, 1), (257, 2)])
+def test_it_meets_every_planted_set_at_large_periods(n, wasted):
+    """The kernel lists sets by their waste, so small ones exercise the widest periods."""
+
+    class ByWaste(ChainSearch):
+        budget = wasted
+
+    search = ByWaste(n, 6, most_rulers=2_000_000)
+    assert search.applies
+    found = {tuple(cosets) for piece in search.pieces() for cosets in search.run(piece, GO)[1]}
+    rng = np.random.default_rng(n)
+    units = np.flatnonzero(np.gcd(np.arange(n), n) == 1)
+    drawn = (rng.choice(n, 6, replace=False) for _ in range(10**6))
+    for cosets in islice((c for c in drawn if waste(n, set(c.tolist())) == wasted), 200):
+        images = np.sort(units[:, None, None] * (cosets - cosets[:, None]) % n).reshape(-1, 6)
+        assert not found.isdisjoint(map(tuple, images.tolist())), cosets
