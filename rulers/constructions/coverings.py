@@ -5,7 +5,7 @@ Slots here may hold fewer than m cosets; the solver pads them.
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import combinations, cycle
+from itertools import combinations, cycle, islice
 from math import comb
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from rulers.constructions.difference_sets import singer_set
 from rulers.constructions.numbers import factors, is_prime_power
-from rulers.designs.bounds import ceil_div, schedule_bound
+from rulers.designs.bounds import ceil_div, schonheim
 
 Slots = list[list[int]]
 Filler = Callable[[int], Slots]
@@ -66,6 +66,10 @@ class Transversal(NamedTuple):
         # If the shared cosets fill a slot, every group's covering can use that same slot.
         return self.q**2 + sum(fills) - (len(fills) - 1) * (self.shared == m)
 
+    def least_length(self, m: int) -> int:
+        """The number of slots if every group's covering met Schönheim's bound."""
+        return self.length(m, lambda size: schonheim(size, m))
+
     def slots(self, m: int, fill: Filler) -> Slots:
         """Build the covering, given a covering of each smaller period."""
         rows = _orthogonal_array(self.q, len(self.widths))
@@ -83,6 +87,17 @@ class Transversal(NamedTuple):
         return [slot for slot in slots + sorted(map(list, within)) if len(slot) > 1]
 
 
+def _shrunk(full: list[int], total: int) -> set[tuple[int, ...]]:
+    """Descending sizes cut down to `total`: all evenly, or the last ones as far as they go."""
+    even: list[int] = []
+    uneven: list[int] = []
+    for index in reversed(range(len(full))):
+        even.append(min(full[index], ceil_div(total - sum(even), index + 1)))
+    for index, size in enumerate(full):
+        uneven.append(min(size, total - sum(uneven) - (len(full) - 1 - index)))
+    return {tuple(even[::-1]), tuple(uneven)}
+
+
 def transversals(n: int, m: int) -> Iterator[Transversal]:
     """The ways to split n cosets into groups and shared cosets, for the useful q."""
     for q in range(max(2, n // m - 3), n // m + 8):
@@ -93,11 +108,7 @@ def transversals(n: int, m: int) -> Iterator[Transversal]:
             for shared in sorted({least, least + 1, max(least, m)}):
                 if shared + count > n or shared > 2 * m + q:
                     continue
-                even, uneven = [q * width for width in widths], [q * width for width in widths]
-                for _ in range(q * m + shared - n):
-                    even[even.index(max(even))] -= 1
-                    uneven[max(i for i, size in enumerate(uneven) if size > 1)] -= 1
-                for sizes in {tuple(even), tuple(uneven)}:
+                for sizes in _shrunk([q * width for width in widths], n - shared):
                     if max(sizes) + shared < n:
                         yield Transversal(q, widths, sizes, shared)
 
@@ -122,14 +133,16 @@ def _plan(n: int, m: int) -> tuple[int, Transversal | None]:
     best: tuple[int, Transversal | None] = comb(ceil_div(n, m // 2), 2), None
     for design in transversals(n, m) if m > 2 else ():
         # The bound on the fillings is a cheap way to skip most of the recursion.
-        if (
-            design.length(m, lambda size: int(schedule_bound(size, min(m, size)).value or 0))
-            < best[0]
-        ):
+        if design.least_length(m) < best[0]:
             count = design.length(m, lambda size: _plan(size, m)[0])
             if count < best[0]:
                 best = count, design
     return best
+
+
+def constructed_length(n: int, m: int) -> int:
+    """`constructed_covering` has at most this many slots."""
+    return _plan(n, m)[0]
 
 
 def constructed_covering(n: int, m: int) -> tuple[Slots, str]:
@@ -150,8 +163,7 @@ def padded(slots: Slots, n: int, m: int) -> Slots:
     spare = cycle(range(n))
     full = []
     for slot in slots:
-        members = set(slot)
-        while len(members) < m:
-            members.add(next(spare))
-        full.append(list(members))
+        while len(slot) < m:
+            slot = sorted({*slot, *islice(spare, m - len(slot))})
+        full.append(slot)
     return full

@@ -35,6 +35,12 @@ def wichmann_ruler(n: int) -> list[int]:
     return sorted({mark % n for mark in wichmann_marks(r, s)})
 
 
+def twofold_ruler(n: int) -> list[int]:
+    """About 2√n cosets that measure each lag twice: a run of 2k, then every k-th to past n/2."""
+    k = max(1, isqrt(n) // 2)
+    return sorted({mark % n for mark in (*range(2 * k), *range(2 * k, n // 2 + 2 * k + 1, k))})
+
+
 def _completed(n: int, cosets: list[int], subgroups: list[int], small: SmallRuler) -> list[int]:
     """Add, through the first coset, a ruler of each subgroup whose lags are missing."""
     complete = set(cosets)

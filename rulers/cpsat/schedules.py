@@ -1,5 +1,6 @@
 """CP-SAT models for schedules: by slot, and the dual form that counts cosets by their slots."""
 
+import logging
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations, pairwise
@@ -105,6 +106,7 @@ def cover(
         problem = _BySlot(n, m, z, False, report)
         model, decode = problem.model, problem.report
     else:
+        logging.getLogger("rulers").info(f"the CP-SAT model for {z} slots is too large to build")
         return None
     if run(model, budget, decode, effort).infeasible:
         return Bound(z + 1, ProofKind.CPSAT, f"{NAME}: {z} slots of {m} cannot cover every pair")

@@ -100,6 +100,11 @@ def pattern_bound(n: int, m: int) -> Bound:
     return Bound(Fraction(1, m) + spread, ProofKind.COUNTING, reason)
 
 
+def schonheim(n: int, m: int) -> int:
+    """Each coset needs enough slots to meet the others, and a slot holds m ≥ 2 cosets."""
+    return ceil_div(n * ceil_div(n - 1, m - 1), m)
+
+
 def schedule_bounds(n: int, m: int) -> list[Bound]:
     """Each known bound on the number of slots, self-contained ones first."""
     if m > n:
@@ -110,7 +115,7 @@ def schedule_bounds(n: int, m: int) -> list[Bound]:
         return [Bound(None, ProofKind.COUNTING, "counting: a slot of one coset holds no pair")]
     degree = ceil_div(n - 1, m - 1)
     spare = degree * (m - 1) - (n - 1)
-    least = ceil_div(n * degree, m)
+    least = schonheim(n, m)
     reason = f"counting (Schonheim): each coset needs {degree} slots to meet the other {n - 1}"
     bounds = [Bound(least, ProofKind.COUNTING, reason)]
     if spare == 0 and least * m - n * degree == 1:

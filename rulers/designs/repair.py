@@ -54,8 +54,8 @@ def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
 
 
 def slots_to_add(schedule: Schedule) -> list[list[int]]:
-    """Slots, as full as the schedule's own, that cover its missing pairs."""
-    n, m = schedule.n, min(schedule.n, max(2, schedule.m))
+    """Slots, as full as the schedule's own (two cosets or more), that cover its missing pairs."""
+    n, m = schedule.n, schedule.m
     missing = schedule.pair_counts == 0
     np.fill_diagonal(missing, False)
     degrees = missing.sum(axis=1)

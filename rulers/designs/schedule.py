@@ -1,14 +1,43 @@
 """A cycle of coset sets and its pair counts."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from rulers.designs.errors import MAX_SCHEDULE_PERIOD, InputError, whole_number
 from rulers.designs.pattern import Pattern, checked_cosets, reciprocal_sum
+
+
+def _quickly_checked(n: int, slots: list[Iterable[int]]) -> tuple[tuple[int, ...], ...] | None:
+    """The sorted slots if they are plainly valid and of one size, which large schedules are."""
+    try:
+        rows = np.sort(np.array(slots), axis=1)
+    except (ValueError, TypeError):
+        return None
+    if rows.ndim != 2 or rows.dtype.kind != "i" or not rows.size or rows.min() < 0:
+        return None
+    if rows.max() >= n or not np.diff(rows).all() or bool in map(type, chain.from_iterable(slots)):
+        return None
+    return tuple(map(tuple, rows.tolist()))
+
+
+def _checked(n: int, slots: list[Iterable[int]]) -> tuple[tuple[int, ...], ...]:
+    checked = []
+    for number, slot in enumerate(slots):
+        try:
+            checked.append(checked_cosets(n, slot))
+        except InputError as error:
+            raise InputError(f"slot {number}: {error}") from None
+        if not checked[-1]:
+            raise InputError(f"slot {number} is empty")
+    if not checked:
+        raise InputError("a schedule needs at least one slot")
+    return tuple(checked)
 
 
 @dataclass(frozen=True, init=False)
@@ -22,18 +51,9 @@ class Schedule:
         n = whole_number(n, "the period N of a schedule", most=MAX_SCHEDULE_PERIOD)
         if not isinstance(slots, Iterable):
             raise InputError(f"slots must be a list of lists of cosets, not {slots!r:.40}")
-        checked = []
-        for number, slot in enumerate(slots, 1):
-            try:
-                checked.append(checked_cosets(n, slot))
-            except InputError as error:
-                raise InputError(f"slot {number}: {error}") from None
-            if not checked[-1]:
-                raise InputError(f"slot {number} is empty")
-        if not checked:
-            raise InputError("a schedule needs at least one slot")
+        listed = list(slots)
         object.__setattr__(self, "n", n)
-        object.__setattr__(self, "slots", tuple(checked))
+        object.__setattr__(self, "slots", _quickly_checked(n, listed) or _checked(n, listed))
 
     @cached_property
     def m(self) -> int:
@@ -50,20 +70,29 @@ class Schedule:
         """The share of samples kept over one cycle."""
         return sum(map(len, self.slots)) / (self.z * self.n)
 
+    def _entries(self) -> tuple[np.ndarray, np.ndarray]:
+        """The slot and the coset of every entry, slot by slot."""
+        cosets = np.fromiter(chain.from_iterable(self.slots), dtype=np.int64)
+        return np.repeat(np.arange(self.z), list(map(len, self.slots))), cosets
+
     @cached_property
     def pair_counts(self) -> np.ndarray:
         """λ[a, b]: the number of slots that hold both a and b, diagonal included."""
-        n = self.n
-        counts = np.zeros(n * n, dtype=np.int64)
-        for size in set(map(len, self.slots)):
-            rows = np.array([slot for slot in self.slots if len(slot) == size])
-            step = max(1, 2**21 // size**2)
-            for start in range(0, len(rows), step):
-                part = rows[start : start + step]
-                pairs = part[:, :, None] * n + part[:, None, :]
-                counts += np.bincount(pairs.ravel(), minlength=n * n)
+        n, (slots, cosets) = self.n, self._entries()
+        counts = np.zeros((n, n), dtype=np.int64)
+        if self.m > 16:
+            for first in range(0, self.z, 4096):
+                part = slice(*np.searchsorted(slots, [first, first + 4096]))
+                held = np.zeros((min(4096, self.z - first), n), dtype=np.float32)
+                held[slots[part] - first, cosets[part]] = 1
+                counts += (held.T @ held).astype(np.int64)
+        else:
+            for apart in range(1, self.m):
+                pairs = (cosets[:-apart] * n + cosets[apart:])[slots[:-apart] == slots[apart:]]
+                counts += np.bincount(pairs, minlength=n * n).reshape(n, n)
+            counts += counts.T + np.diag(np.bincount(cosets, minlength=n))
         counts.flags.writeable = False
-        return counts.reshape(n, n)
+        return counts
 
     @property
     def missing_pairs(self) -> tuple[tuple[int, int], ...]:
@@ -90,10 +119,19 @@ class Schedule:
     @property
     def switches(self) -> int:
         """How many times a coset is switched on in one cycle, last slot to first included."""
-        before = self.slots[-1:] + self.slots[:-1]
-        return sum(
-            len(set(now).difference(was)) for was, now in zip(before, self.slots, strict=True)
-        )
+        slots, cosets = self._entries()
+        entries, before = slots * self.n + cosets, (slots - 1) % self.z * self.n + cosets
+        found = entries[np.searchsorted(entries, before) % len(entries)]
+        return int((found != before).sum())
+
+    def reordered(self, order: Sequence[int]) -> "Schedule":
+        """The same slots in another order."""
+        if sorted(order) != list(range(self.z)):
+            raise InputError(f"the order must hold each of 0..{self.z - 1} once")
+        # The copy keeps what is cached, none of which depends on the order.
+        other = copy.copy(self)
+        object.__setattr__(other, "slots", tuple(self.slots[index] for index in order))
+        return other
 
 
 Design = Pattern | Schedule

@@ -122,7 +122,7 @@ class Table:
         if not rows:
             raise InputError("the file has no numbers")
         # Of equally common layouts the later is the data, since titles come first.
-        ranked = sorted(reversed(rows), key=lambda row: -sum(row[1]) * all(row[1]))
+        ranked = sorted(rows[::-1], key=lambda row: -sum(row[1]) * all(row[1]))
         layout = Counter(layout for layout, _ in ranked).most_common(1)[0][0]
         self._separator, self._cells = layout
         columns = zip(*(numeric for other, numeric in rows if other == layout), strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from rulers.designs.pattern import Pattern
 from rulers.designs.result import Result
@@ -39,7 +39,9 @@ def _ring(axes: Axes, pattern: Pattern) -> None:
     few = pattern.m <= _MOST_LABELS and n <= 64
     for coset in pattern.cosets if few else sorted({n * eighth // 8 for eighth in range(8)}):
         at = places[coset] * (1.17 if few else 1.22)
-        axes.text(at.real, at.imag, str(coset), ha="center", va="center", fontsize=8)
+        axes.text(
+            at.real, at.imag, str(coset), ha="center", va="center", fontsize=8 if n <= 30 else 6.5
+        )
     axes.text(0, 0, f"$N$ = {n}, $M$ = {pattern.m}\n{_verdict(pattern)}", ha="center", va="center")
     axes.set(xlim=(-1.35, 1.35), ylim=(-1.35, 1.35), aspect="equal")
     axes.axis("off")
@@ -140,7 +142,7 @@ def plot_tradeoff(designs: Sequence[Result], nested: bool, path: str | Path) -> 
         )
         upper.set(ylabel="variance $V$", title=f"Period $N$ = {designs[0].n}")
         upper.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        upper.yaxis.set_major_formatter(ScalarFormatter())
+        upper.yaxis.set_major_formatter("{x:g}")
         upper.yaxis.set_minor_formatter(NullFormatter())
         upper.legend()
         gaps = [result.gap_percent or 0 for result in designs]

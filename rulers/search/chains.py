@@ -72,6 +72,7 @@ class _Tables:
 
 
 _tables = lru_cache(maxsize=4)(_Tables)
+forget_tables = _tables.cache_clear
 
 
 def _no_quads(n: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from rulers.designs.schedule import Schedule
 # Past these numbers of slots, the method would outlast the search that found them.
 _MOST_FOR_CHRISTOFIDES = 64
 _MOST_FOR_TWO_OPT = 400
-_MOST_FOR_NEAREST = 3000
+_MOST_FOR_NEAREST = 2000
 
 
 def _christofides(distance: np.ndarray) -> list[int]:
@@ -43,20 +43,27 @@ def _two_opt(tour: list[int], distance: np.ndarray) -> list[int]:
     return list(order[:-1])
 
 
+def _snake(schedule: Schedule) -> list[int]:
+    """Slots with the same first coset follow each other, up and down by turns."""
+    first, last = (np.array([slot[end] for slot in schedule.slots]) for end in (0, -1))
+    return np.lexsort((np.where(first % 2, -last, last), first)).tolist()
+
+
+def _short_tour(schedule: Schedule) -> list[int]:
+    held = np.zeros((schedule.z, schedule.n), dtype=np.float32)
+    np.put_along_axis(held, np.array(schedule.slots), 1, axis=1)
+    distance = schedule.m - held @ held.T
+    tours = [list(range(schedule.z)), _nearest_neighbour(distance)]
+    if schedule.z <= _MOST_FOR_CHRISTOFIDES:
+        tours.append(_christofides(distance))
+    if schedule.z <= _MOST_FOR_TWO_OPT:
+        tours[1:] = [_two_opt(tour, distance) for tour in tours[1:]]
+    return min(tours, key=lambda tour: distance[tour, np.roll(tour, 1)].sum())
+
+
 def ordered(schedule: Schedule) -> Schedule:
-    """The same slots, in an order with no more switches and usually far fewer."""
-    # Slots with the same first coset follow each other, up and down by turns.
-    slots = sorted(schedule.slots, key=lambda s: (s[0], -s[-1] if s[0] % 2 else s[-1], s))
-    if 3 < len(slots) <= _MOST_FOR_NEAREST:
-        held = np.zeros((len(slots), schedule.n), dtype=np.float32)
-        np.put_along_axis(held, np.array(slots), 1, axis=1)
-        distance = schedule.m - held @ held.T
-        tours = [_nearest_neighbour(distance)]
-        if len(slots) <= _MOST_FOR_CHRISTOFIDES:
-            tours.append(_christofides(distance))
-        if len(slots) <= _MOST_FOR_TWO_OPT:
-            tours = [_two_opt(tour, distance) for tour in tours]
-        tour = min(tours, key=lambda tour: distance[tour, np.roll(tour, 1)].sum())
-        slots = [slots[index] for index in tour]
-    result = Schedule(schedule.n, slots)
-    return result if result.switches <= schedule.switches else schedule
+    """The same slots, all of one size, in an order with few switches."""
+    if schedule.z <= 3:
+        return schedule
+    large = schedule.z > _MOST_FOR_NEAREST
+    return schedule.reordered(_snake(schedule) if large else _short_tour(schedule))

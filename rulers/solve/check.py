@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rulers.catalog.store import Catalog
+from rulers.constructions.coverings import constructed_covering, padded
 from rulers.designs.bounds import pattern_bound, schedule_bound
 from rulers.designs.constraints import Constraints
 from rulers.designs.pattern import Pattern
@@ -20,6 +21,7 @@ from rulers.designs.schedule import Design, Schedule
 
 _MOST_SETS_TO_TRY = 50_000
 _MOST_GREEDY_WORK = 3e8
+_MOST_GREEDY_SLOTS = 30_000
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,11 @@ def _cosets_to_add(pattern: Pattern, catalog: Catalog) -> tuple[int, ...]:
 
 
 def _slots_to_add(schedule: Schedule, best: Result | None) -> tuple[tuple[int, ...], ...]:
+    n, m = schedule.n, schedule.m
+    if m <= 2:
+        return schedule.missing_pairs
+    if (schedule.pair_counts == 0).sum() > _MOST_GREEDY_SLOTS * m * m:
+        return Schedule(n, padded(constructed_covering(n, m)[0], n, m)).slots
     greedy = tuple(map(tuple, slots_to_add(schedule)))
     return best.slots if best and best.slots and len(best.slots) < len(greedy) else greedy
 

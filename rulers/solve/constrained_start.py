@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rulers.constructions.sparse_rulers import twofold_ruler
 from rulers.designs.constraints import Constraints
 from rulers.designs.pattern import Pattern
 from rulers.designs.repair import completed, pruned
@@ -31,11 +32,8 @@ def constrained_start(
 ) -> Pattern:
     """Adapt a ruler to constraints that all the allowed cosets together would meet."""
     n = ruler.n
-    cosets = set(best_image(n, list(ruler.cosets), constraints, rng))
-    if constraints.survive_failure:
-        # A second copy mends nearly every lag that one failure would lose.
-        avoiding = Constraints(forbid=tuple(cosets.union(constraints.forbid)))
-        cosets.update(best_image(n, list(ruler.cosets), avoiding, rng))
+    base = twofold_ruler(n) if constraints.survive_failure else list(ruler.cosets)
+    cosets = set(best_image(n, base, constraints, rng))
     allowed = np.ones(n, dtype=bool)
     allowed[list(constraints.forbid)] = False
     start = cosets.union(constraints.require).difference(constraints.forbid) or {

@@ -41,7 +41,6 @@ class CoveringSearch:
         self.best = start
         self.goal = goal
         self._budget, self._known, self._report = budget, known, report
-        self._least = int(schedule_bound(self.n, self.m).value or 0)
         self._ranking = Ranking()
         self._numbers = count()
         self._small: dict[tuple[int, int], Slots] = {}
@@ -145,15 +144,12 @@ class CoveringSearch:
         def fill(size: int) -> list[list[int]]:
             return [list(slot) for slot in self._covering_of(size, self.m)]
 
-        def least(size: int) -> int:
-            return int(schedule_bound(size, min(size, self.m)).value or 0)
-
         designs = [
-            d for d in transversals(self.n, self.m) if d.length(self.m, least) <= 1.12 * z + 1
+            d for d in transversals(self.n, self.m) if d.least_length(self.m) <= 1.12 * z + 1
         ]
         if not designs:
             return None
-        designs.sort(key=lambda design: design.length(self.m, least))
+        designs.sort(key=lambda design: design.least_length(self.m))
         design = designs[int(len(designs) * rng.random() ** 2)]
         return design.slots(self.m, fill), f"a transversal design of order {design.q}"
 

@@ -77,7 +77,8 @@ def ruler_incumbent(
         if constraints:
             from rulers.solve.constrained_start import constrained_start
 
-            start = constrained_start(start[0], constraints, budget.rng()), f"{start[1]}, adapted"
+            origin = "two-level ruler" if constraints.survive_failure else start[1]
+            start = constrained_start(start[0], constraints, budget.rng()), f"{origin}, adapted"
         if budget.options.engine == "cpsat":
             incumbent.fallback = start
         else:

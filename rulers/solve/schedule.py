@@ -1,10 +1,12 @@
 """The shortest schedule, the least variance with Z slots, and the smallest slots with Z slots."""
 
+from bisect import bisect_left
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import count, cycle, islice
 from typing import Unpack
 
+from rulers.constructions.coverings import constructed_covering, constructed_length, padded
 from rulers.designs.bounds import schedule_bound, schedule_variance_bound
 from rulers.designs.errors import (
     MAX_SCHEDULE_ENTRIES,
@@ -22,6 +24,7 @@ from rulers.solve.stored import Keywords, Lookup, lookup_for, starting_from, wan
 _BALANCE_SECONDS = 0.3
 _ATTEMPTS_BEFORE_CPSAT = 30
 _FIRST_ROUNDS = 6
+_MOST_BALANCED_ENTRIES = 50_000
 
 
 def covering_schedule(
@@ -51,7 +54,7 @@ def covering_schedule(
 def shortest(n: int, m: int, options: Options, lookup: Lookup, goal: int = 0) -> Result:
     """The fewest slots. The search ends early once it is down to `goal`."""
     stored = lookup("schedule", n, m)
-    incumbent = _shortest_incumbent(n, m, stored, Budget(options))
+    incumbent = _shortest_incumbent(n, m, stored, _search_budget(options))
     if stored is not None and not wants_search(incumbent, lookup):
         return incumbent.result
     result = incumbent.solve(partial(_shorten, lookup=lookup, goal=goal))
@@ -60,12 +63,15 @@ def shortest(n: int, m: int, options: Options, lookup: Lookup, goal: int = 0) ->
     return _finished(result, options, balance=True)
 
 
+def _search_budget(options: Options) -> Budget:
+    """The time limit, less what `_finished` will take."""
+    return Budget(options, max(options.seconds - _BALANCE_SECONDS, options.seconds / 2))
+
+
 def _shortest_incumbent(n: int, m: int, stored: Result | None, budget: Budget) -> Incumbent:
     question = Result("schedule", n, "slots", None, schedule_bound(n, m), "none", requested_m=m)
     incumbent = starting_from(question, stored, budget)
     if incumbent.design is None and not incumbent.settled:
-        from rulers.constructions.coverings import constructed_covering, padded
-
         slots, method = constructed_covering(n, m)
         start = Schedule(n, padded(slots, n, m)), method
         if budget.options.engine == "cpsat" and 2 < m < n:
@@ -131,7 +137,7 @@ def _finished(result: Result, options: Options, balance: bool) -> Result:
     from rulers.search.slot_order import ordered
 
     try:
-        if balance and options.engine != "cpsat":
+        if balance and options.engine != "cpsat" and design.z * design.m <= _MOST_BALANCED_ENTRIES:
             bound = schedule_variance_bound(design.n, design.m, design.z)
             question = replace(result, objective="variance", bound=bound)
             incumbent = Incumbent(question, Budget(options, _BALANCE_SECONDS))
@@ -182,7 +188,7 @@ def _repeated(result: Result, z: int) -> Schedule | None:
     """The result's slots, repeated to make z, if there are no more than z."""
     if result.slots is None or len(result.slots) > z:
         return None
-    return Schedule(result.n, [result.slots[i % len(result.slots)] for i in range(z)])
+    return Schedule(result.n, islice(cycle(result.slots), z))
 
 
 def _least_variance(n: int, m: int, z: int, options: Options, lookup: Lookup) -> Result:
@@ -211,7 +217,9 @@ def _least_variance(n: int, m: int, z: int, options: Options, lookup: Lookup) ->
         if balancing:
             _balance(incumbent)
 
-    return _finished(Incumbent(question, Budget(options)).solve(search), options, balance=False)
+    return _finished(
+        Incumbent(question, _search_budget(options)).solve(search), options, balance=False
+    )
 
 
 def _smallest_slots(n: int, z: int, options: Options, lookup: Lookup) -> Result:
@@ -232,11 +240,11 @@ def _smallest_slots(n: int, z: int, options: Options, lookup: Lookup) -> Result:
             incumbent.prove(too_small(m, short.bound))
         return design is not None
 
+    def known_length(m: int) -> int:
+        stored = lookup("schedule", n, m)
+        return len(stored.slots or ()) if stored else constructed_length(n, m)
+
     def search(incumbent: Incumbent) -> None:
-        # With no time to search, `settle` tries only the catalog and the constructions.
-        for m in range(least, n + 1):
-            if incumbent.budget.over or settle(incumbent, m, 0):
-                break
         while not incumbent.done and incumbent.design is not None:
             m = incumbent.design.m - 1
             if options.time_limit is None and lookup("schedule", n, m):
@@ -244,5 +252,10 @@ def _smallest_slots(n: int, z: int, options: Options, lookup: Lookup) -> Result:
             if not settle(incumbent, m, float("inf")):
                 return
 
-    incumbent = Incumbent(Result("schedule", n, "cosets", None, bound, "none"), Budget(options))
+    incumbent = Incumbent(
+        Result("schedule", n, "cosets", None, bound, "none"), _search_budget(options)
+    )
+    # Known lengths fall with m, nearly always, so bisection finds a good start with no search.
+    sizes = range(least, min(n, 2 * least))
+    settle(incumbent, least + bisect_left(sizes, True, key=lambda m: known_length(m) <= z), 0)
     return _finished(incumbent.solve(search), options, balance=True)

@@ -1,0 +1,1 @@
+"""Speed, memory and quality figures. docs/benchmarks.md describes the protocol."""

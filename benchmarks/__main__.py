@@ -1,0 +1,36 @@
+"""Print the figures of docs/benchmarks.md. Run it on a quiet Linux machine."""
+
+import argparse
+import platform
+from pathlib import Path
+
+from benchmarks import estimator, pattern_quality, responsiveness, ruler_speed, schedule_quality
+from rulers.runtime.budget import available_cores
+
+SECTIONS = {
+    "rulers": ruler_speed.run,
+    "proofs": ruler_speed.proofs,
+    "patterns": pattern_quality.run,
+    "schedule-catalog": schedule_quality.catalog,
+    "schedules": schedule_quality.run,
+    "estimator": estimator.run,
+    "responsiveness": responsiveness.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"default: all of {', '.join(SECTIONS)}")
+    parser.add_argument("--peer", type=Path, help="a program that searches when run as PEER N M")
+    parser.add_argument("--bounds", type=Path, help="a CSV of covering bounds: n, m, upper")
+    parser.add_argument("--reference", type=Path, help="a folder with the pattern and ruler tables")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - SECTIONS.keys():
+        parser.error(f"there is no section {unknown.pop()}")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {available_cores()} cores")
+    for name in args.sections or SECTIONS:
+        print(f"\n{name}")
+        SECTIONS[name](args)
+
+
+main()
