@@ -37,5 +37,7 @@ def run(_args: Namespace) -> None:
                 file.writelines([block] * (megabytes // 20))
             streaming = min(timed(lambda: estimate(path, _RULER, 170)) for _ in range(2))
             command = rulers(f"estimate {path} --period 18 --blocks 170")
-            measured = f"{streaming:.2f} s; the command {command.seconds:.2f} s, {command.megabytes:.0f} MB"
+            measured = (
+                f"{streaming:.2f} s; command {command.seconds:.2f} s, {command.megabytes:.0f} MB"
+            )
             report(f"a recording of {megabytes} MB, with the NAP", measured, "400 MB, linear time")

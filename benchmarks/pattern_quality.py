@@ -19,7 +19,8 @@ def _catalog() -> None:
             (100 * (r["variance"] / r["lower_bound"] - 1), r["n"], r["m"]) for r in chosen
         )
         proven = sum(r["status"] == "optimal" for r in chosen)
-        largest = f"largest gap {gaps[-1][0]:.2f}% at {gaps[-1][1:]}, median {gaps[len(gaps) // 2][0]:.3f}%"
+        largest = f"largest gap {gaps[-1][0]:.2f}% at {gaps[-1][1:]}"
+        largest += f", median {gaps[len(gaps) // 2][0]:.3f}%"
         report(f"stored patterns, {name}", f"{proven} of {len(chosen)} proven; {largest}")
     for n in (18, 40, 64):
         rows = tradeoff(n, nested=True).designs
@@ -50,7 +51,8 @@ def run(args: Namespace) -> None:
 
     for row in table(args.reference, "variance_baseline.csv"):
         result = optimal_pattern(int(row["n"]), int(row["m"]), fresh=True, workers=1, time_limit=10)
-        measured = f"{result.variance:.6f}; baseline {float(row['variance']):.6f}; bound {result.lower_bound:.6f}"
+        measured = f"{result.variance:.6f}; baseline {float(row['variance']):.6f}"
+        measured += f"; bound {result.lower_bound:.6f}"
         report(f"({row['n']}, {row['m']}) in 10 s on one worker", measured)
 
     sets = [

@@ -74,14 +74,14 @@ def run(_args: Namespace) -> None:
         rulers(f"{command} --time-limit 2")  # Compiles what the next runs need.
     overruns = {command: rulers(f"{command} --time-limit 2").seconds - 2 for command in _SEARCHES}
     delays = {command: _after_ctrl_c(command) for command in _SEARCHES}
-    for name, seconds, target in (
+    for name, figures, target in (
         ("time limit overrun", overruns, "1 s"),
         ("Ctrl-C", delays, "2 s"),
     ):
-        worst = max(seconds, key=seconds.__getitem__)
+        worst = max(figures, key=figures.__getitem__)
         report(
-            f"longest {name} of {len(seconds)} searches",
-            f"{seconds[worst]:.2f} s ({worst})",
+            f"longest {name} of {len(figures)} searches",
+            f"{figures[worst]:.2f} s ({worst})",
             target,
         )
     _refusals()

@@ -12,6 +12,7 @@ from rulers.designs.schedule import Schedule
 FORMAT = "rulers-catalog"
 VERSION = 1
 HEADER = json.dumps({"format": FORMAT, "version": VERSION}, separators=(",", ":"))
+SEARCHED = (ProofKind.EXHAUSTIVE, ProofKind.CPSAT)
 OBJECTIVES: dict[Kind, Objective] = {"ruler": "cosets", "pattern": "variance", "schedule": "slots"}
 
 Record = dict[str, Any]
@@ -57,6 +58,9 @@ def to_line(result: Result) -> str:
         "method": result.method,
         "rerun": result.rerun,
     }
+    if result.bound.kind in SEARCHED:
+        size = "" if result.kind == "ruler" else f" --m {result.m}"
+        record["reprove"] = f"rulers catalog verify --reprove {result.n} --kind {result.kind}{size}"
     record |= {"cosets": result.cosets} if result.slots is None else {"slots": result.slots}
     return json.dumps(record, separators=(",", ":"))
 

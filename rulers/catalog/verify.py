@@ -8,13 +8,11 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 from pathlib import Path
 
-from rulers.catalog.records import Record, stated_bound
+from rulers.catalog.records import SEARCHED, Record, stated_bound
 from rulers.catalog.store import Line, read_lines
 from rulers.designs.bounds import pattern_bound, ruler_bound, schedule_bounds
 from rulers.designs.errors import MAX_RULER_PERIOD, InputError
 from rulers.designs.result import KINDS, ProofKind
-
-SEARCHED = (ProofKind.EXHAUSTIVE, ProofKind.CPSAT)
 
 
 @dataclass

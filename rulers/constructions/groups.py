@@ -7,7 +7,8 @@ import numpy as np
 
 from rulers.constructions.numbers import divisors, factors, field_generator, matrix_power, units
 
-MAX_ORDER = 200
+MAX_ORDER = 300
+_MAX_ABELIAN_ORDER = 200
 
 
 class Group:
@@ -15,6 +16,7 @@ class Group:
 
     def __init__(self, name: str, sums: np.ndarray, automorphism: np.ndarray, turns: int) -> None:
         self.name = name
+        self.abelian_order = len(sums)
         self.order = len(sums) * turns
         self._sums, self._automorphism, self._turns = sums, automorphism, turns
 
@@ -30,17 +32,22 @@ class Group:
         return (turn[:, None] + turn) % self._turns * size + self._sums[element[:, None], moved]
 
     def _generated(self, generators: list[int]) -> tuple[int, ...]:
-        members = np.unique([0, *generators])
-        while len(grown := np.unique(self.table[np.ix_(members, members)])) != len(members):
-            members = grown
-        return tuple(grown.tolist())
+        members, seen = [0], {0}
+        columns = self.table[:, generators].tolist()
+        for member in members:
+            new = set(columns[member]) - seen
+            members += new
+            seen |= new
+        return tuple(sorted(members))
 
     @cached_property
     def subgroups(self) -> list[np.ndarray]:
         """The cyclic subgroups, a sample of the others, and the whole group; smallest first."""
         pairs = np.random.default_rng(0).integers(self.order, size=(16, 2)).tolist()
-        generators = [[g] for g in range(self.order)] + pairs + [list(range(len(self._sums)))]
-        found = {self._generated(some) for some in generators} | {tuple(range(self.order))}
+        generators = [[g] for g in range(self.order)] + pairs
+        found = {self._generated(some) for some in generators} | {
+            tuple(range(size)) for size in (self.abelian_order, self.order)
+        }
         return [np.array(members) for members in sorted(found, key=lambda s: (len(s), s))]
 
     @cached_property
@@ -81,7 +88,7 @@ class Group:
 def small_groups() -> list[Group]:
     """Cyclic groups, their extensions by multipliers, and affine groups of small fields."""
     groups = []
-    for size in range(2, MAX_ORDER + 1):
+    for size in range(2, _MAX_ABELIAN_ORDER + 1):
         residues = np.arange(size)
         sums = (residues[:, None] + residues).astype(np.int16) % size
         groups.append(Group(f"Z{size}", sums, residues, 1))

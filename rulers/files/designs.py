@@ -18,6 +18,7 @@ from rulers.designs.result import DESIGN_FORMAT_VERSION
 from rulers.designs.schedule import Design, Schedule
 from rulers.files.number_lists import Listing, Rows, parse_listing
 from rulers.files.text import NPY_MAGIC, decode, naming, read_bytes
+from rulers.files.tokens import check_length
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,7 @@ def _from_text(text: str) -> tuple[Listing, bool]:
     """The listing, and whether it is a saved result, which no flag reinterprets."""
     if not re.match(r"\s*\[?\s*\{\s*[\"'][A-Za-z]", text[:1000]):
         return parse_listing(text), False
-    if text.count(",") > 2 * MAX_SCHEDULE_ENTRIES:
-        raise InputError(f"the file is past the limit of {MAX_SCHEDULE_ENTRIES:,} numbers")
+    check_length(text)
     try:
         fields = json.loads(text if '"' in text else text.replace("'", '"'))
     except (ValueError, RecursionError) as error:
@@ -168,6 +168,7 @@ def _cosets(listing: Listing, n: int | None, notation: Notation) -> tuple[Rows, 
 def _spaced_masks(text: str, notation: Notation) -> str:
     if not notation.mask:
         return text
+    check_length(text)
     return re.sub(r"(?<![\w.+-])[01]{2,}(?![\w.])", lambda run: " ".join(run[0]), text)
 
 

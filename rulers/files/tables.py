@@ -121,8 +121,9 @@ class Table:
                 rows.append(((separator, len(numeric)), numeric))
         if not rows:
             raise InputError("the file has no numbers")
-        # Of equally common layouts the later is the data, since titles come first.
-        ranked = sorted(rows[::-1], key=lambda row: -sum(row[1]) * all(row[1]))
+        # Of equally common layouts take one of numbers only, then the later: titles come first.
+        rows.reverse()
+        ranked = sorted(rows, key=lambda row: -sum(row[1]) * all(row[1]))
         layout = Counter(layout for layout, _ in ranked).most_common(1)[0][0]
         self._separator, self._cells = layout
         columns = zip(*(numeric for other, numeric in rows if other == layout), strict=True)

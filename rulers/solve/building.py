@@ -29,7 +29,7 @@ def solve_cell(kind: Kind, cell: Key, options: Options, lookup: Lookup, goal: in
         from rulers.solve.pattern import least_variance
 
         return least_variance(n, m, options, lookup)
-    from rulers.solve.schedule import shortest
+    from rulers.solve.shortest_schedule import shortest
 
     return shortest(n, m, options, lookup, goal)
 
@@ -61,15 +61,15 @@ def build_catalog(
     each = replace(
         options, time_limit=seconds, workers=workers, progress=progress, checkpoint=checkpoints
     )
-    flags = f"--time-limit {seconds:g} --seed {options.seed}" + " --fresh" * options.fresh
+    flags = f"--time-limit {seconds:g} --seed {options.seed}"
     flags += f" --engine {options.engine}" * (options.engine != "auto")
 
     def lookup(other: Kind, n: int, m: int | None) -> Result | None:
         return None if options.fresh else catalog.get(other, n, m)
 
     def rerun(cell: Key) -> str:
-        name = f"--n {cell[0]}" + f" --m {cell[1]}" * (kind != "ruler")
-        return f"rulers catalog build {kind} {name} {flags} --catalog DIR"
+        name = f"{cell[0]}" if kind == "ruler" else f"{cell[0]} {cell[1]}"
+        return f"rulers {kind} {name} --fresh --workers 1 {flags}"
 
     def wanted(cell: Key) -> bool:
         return (
@@ -77,7 +77,7 @@ def build_catalog(
         )
 
     stored = set(catalog.keys(kind))
-    problem = {"kind": kind, "settings": flags, "release": __version__}
+    problem = {"kind": kind, "settings": flags, "fresh": options.fresh, "release": __version__}
     problem["catalog"] = str(catalog.layers[-1].resolve())
     # Each distinct build has its own journal, which goes when the build is complete.
     name = zlib.crc32(repr((problem, list(cells))).encode())

@@ -8,7 +8,7 @@ from math import isqrt
 import numpy as np
 
 from rulers.constructions.coverings import constructed_covering, projective_plane, transversals
-from rulers.constructions.groups import small_groups
+from rulers.constructions.groups import Group, small_groups
 from rulers.constructions.numbers import is_prime_power
 from rulers.designs.bounds import ceil_div, schedule_bound
 from rulers.designs.schedule import Schedule
@@ -168,19 +168,32 @@ class CoveringSearch:
                 return start, f"the schedule for N={n}, M={m}"
         return None
 
+    def _draw_symmetries(self, z: int, rng: Rng) -> Iterator[tuple[Group, int]]:
+        """Groups, each with the number of slots to make under it."""
+        groups = [g for g in small_groups() if z / 60 <= g.order <= min(1.5 * z, 4 * self.n)]
+        orders = np.array([group.order for group in groups])
+        moved = np.array([group.abelian_order for group in groups])
+        # The best coverings have few fixed cosets and few short orbits of slots.
+        fixed, spare = self.n % moved, z % moved
+        odds = (1 + 2 * (orders % 2)) / orders ** rng.choice([0.5, 1.2])
+        odds *= np.where(fixed <= 1, 8, np.where(fixed <= self.m, 2, 1)) * (moved <= self.n)
+        odds *= np.where((fixed <= 1) & (spare <= z - self.goal + 1), 5, 1)
+        for index in rng.choice(len(groups), _GROUPS_AN_ATTEMPT, p=odds / odds.sum()):
+            # A few slots may stay outside the symmetry, for the plain search to place.
+            totals = [
+                z - int(rng.geometric(0.4)) + 1,
+                self.goal,
+                int(rng.integers(self.goal - 2, z + 1)),
+            ]
+            totals += [z - int(spare[index])] * 2 * int(spare[index] <= z - self.goal + 2)
+            yield groups[index], max(self.goal - 2, int(rng.choice(totals)))
+
     def _from_group(self, z: int, rng: Rng) -> Start:
         """Try many symmetries briefly, and keep on with those that leave fewest pairs."""
-        if self.n > _MAX_PERIOD_FOR_GROUPS or z < 14:
+        if self.n > _MAX_PERIOD_FOR_GROUPS or z < max(14, self.goal):
             return None
-        groups = [g for g in small_groups() if z / 60 <= g.order <= min(1.5 * z, 3 * self.n)]
-        odds = np.array([(3 if g.order % 2 else 1) / g.order**1.2 for g in groups])
         best: tuple[float, OrbitSearch, str] | None = None
-        for index in rng.choice(len(groups), _GROUPS_AN_ATTEMPT, p=odds / odds.sum()):
-            group = groups[index]
-            # A few slots may stay outside the symmetry, for the plain search to place.
-            total = max(min(self.goal, z) - 2, z - int(rng.geometric(0.4)) + 1)
-            if rng.random() < 0.5:
-                total = int(rng.integers(self.goal, z + 1)) if self.goal <= z else total
+        for group, total in self._draw_symmetries(z, rng):
             action = group.draw_action(self.n, rng)
             stabilisers = [group.subgroups[i] for i in group.draw_stabilisers(total, rng)]
             search = OrbitSearch(action, stabilisers, self.m, rng)

@@ -22,6 +22,8 @@ TRIANGLE = Schedule(3, [[0, 1], [1, 2], [0, 2]])
     [
         "0,1,4,7,9",
         "cosets for the new sampler\n0 1 4 7 9",
+        "Pattern 2\n0\n1\n4\n7\n9",
+        "Ruler 18, 5 cosets long\n0 1 4 7 9",
         "Cosets, final\n0,1,4,7,9",
         "Best cosets 2026\n0,1,4,7,9",
         "coset,gain\n(index),(dB)\n0,1\n1,1\n4,1\n7,1\n9,1",
@@ -135,6 +137,7 @@ def test_flags_settle_what_is_ambiguous():
         ("#DIV/0!\n1\n2", "DIV"),
         ("coset\nabout 0\n1", "about"),
         ("slot,coset\nNaN,0\n1,1", "NaN"),
+        ("size: 18 5\n0 1 5", "keep one"),
         ("9-4", "backwards"),
         ("0-999999999999", "limit"),
         ("1e9999", "limit"),
