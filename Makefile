@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-test
+.PHONY: demo test lint wheel-test figures
 
 demo: .venv/installed
 	$(BIN)/rulers pattern 18 8
@@ -26,3 +26,17 @@ wheel-test: .venv/installed-dev
 .venv/installed-dev: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@
+
+FIGURES := docs/figures
+SCENARIOS := unsynchronised synchronised bin-size detection detection-synchronised focuss correlated noise
+
+figures: .venv/installed
+	$(BIN)/rulers check 18 0,1,4,7,9,2,12,14 --plot $(FIGURES)/paper-18.png
+	$(BIN)/rulers pattern 18 8 --plot $(FIGURES)/optimal-18.png
+	$(BIN)/rulers check 40 0-4,9,10,15,16,18,20,30,33,37 --plot $(FIGURES)/paper-40.png
+	$(BIN)/rulers pattern 40 14 --plot $(FIGURES)/optimal-40.png
+	$(BIN)/rulers tradeoff 40 --nested --plot $(FIGURES)/tradeoff-40.png
+	$(BIN)/rulers schedule 40 14 --plot $(FIGURES)/schedule-40.png
+	for name in $(SCENARIOS); do \
+		$(BIN)/rulers simulate $$name --runs 200 --plot $(FIGURES)/$$name.png || exit; \
+	done

@@ -10,6 +10,7 @@ from rulers.version import __version__
 
 if TYPE_CHECKING:
     from rulers.catalog.store import Catalog
+    from rulers.catalog.verify import verify_catalog
     from rulers.designs.errors import InputError
     from rulers.designs.pattern import Pattern
     from rulers.designs.result import Result, Status
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "Catalog": "catalog.store",
+    "verify_catalog": "catalog.verify",
     "InputError": "designs.errors",
     "Pattern": "designs.pattern",
     "Result": "designs.result",

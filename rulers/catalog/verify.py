@@ -8,9 +8,9 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 from pathlib import Path
 
+from rulers.catalog.bound_checks import least_variance, too_few_cosets, too_few_slots
 from rulers.catalog.records import SEARCHED, Record, stated_bound
-from rulers.catalog.store import Line, read_lines
-from rulers.designs.bounds import pattern_bound, ruler_bound, schedule_bounds
+from rulers.catalog.store import Catalog, Line, read_lines
 from rulers.designs.errors import MAX_RULER_PERIOD, InputError
 from rulers.designs.result import KINDS, ProofKind
 
@@ -90,11 +90,18 @@ def _faults(record: Record) -> Iterator[str]:
             yield f"the proof does not state the bound {record['lower_bound']}"
         return
     if kind == "schedule":
-        cheap = schedule_bounds(n, m)
+        holds = too_few_slots(n, m, int(bound.value) - 1, bound.kind)
+    elif kind == "ruler":
+        holds = bound.kind is ProofKind.COUNTING and too_few_cosets(n, int(bound.value) - 1)
     else:
-        cheap = [ruler_bound(n) if kind == "ruler" else pattern_bound(n, m)]
-    if not any(other.kind is bound.kind and (other.value or 0) >= bound.value for other in cheap):
+        holds = bound.kind is ProofKind.COUNTING and bound.value <= (least_variance(n, m) or 0)
+    if not holds:
         yield f"no {bound.kind} argument gives the bound {record['lower_bound']}"
+
+
+def verify_catalog(directory: str | Path | None = None) -> Report:
+    """Verify the shipped catalog, and the user's own if a directory is given."""
+    return verify_directories(Catalog(directory).layers)
 
 
 def verify_directories(directories: Sequence[Path]) -> Report:

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rulers.catalog.records import Key
-from rulers.catalog.store import Catalog
-from rulers.catalog.verify import Report, verify_directories
+from rulers.catalog.verify import Report, verify_catalog
 from rulers.commands import parser as flags
 from rulers.commands.output import json_text, note
 from rulers.designs.bounds import ruler_bound
@@ -67,7 +66,7 @@ def verify(arguments: Sequence[str]) -> int:
         parser.error(
             "--kind, --n and --m choose the proofs for --reprove; every design is always checked"
         )
-    report = verify_directories(Catalog(args.catalog).layers)
+    report = verify_catalog(args.catalog)
     reproved = 0 if args.reprove is None else _rerun_proofs(report, args)
     trusted = Counter(
         f"{(r := line.record())['kind']} bounds by {r['proof_kind']} search"

@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from rulers.commands.parser import Parser, choose
 from rulers.designs.errors import InputError
 from rulers.version import __version__
 
@@ -29,6 +28,9 @@ BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
+    # Imported here, so that Ctrl-C while numpy loads ends quietly too.
+    from rulers.commands.parser import Parser, choose
+
     parser = Parser(
         "rulers",
         "Design sampling patterns that keep M of every N samples and still identify the power "
@@ -73,8 +75,7 @@ def run() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     code = main()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    searching = any(thread.name == "rulers-search" for thread in threading.enumerate())
-    if searching or code in (INTERRUPTED, CLOSED_PIPE):
+    if threading.active_count() > 1 or code in (INTERRUPTED, CLOSED_PIPE):
         # A thread left in compiled code can crash an orderly shutdown, and so can a closed pipe.
         for stream in (sys.stdout, sys.stderr):
             with contextlib.suppress(OSError):

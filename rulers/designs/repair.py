@@ -53,23 +53,29 @@ def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
     return pattern
 
 
-def slots_to_add(schedule: Schedule) -> list[list[int]]:
-    """Slots, as full as the schedule's own (two cosets or more), that cover its missing pairs."""
-    n, m = schedule.n, schedule.m
-    missing = schedule.pair_counts == 0
-    np.fill_diagonal(missing, False)
-    degrees = missing.sum(axis=1)
+def _greedy_slots(missing: np.ndarray, m: int, rng: np.random.Generator) -> list[list[int]]:
+    n, degrees = len(missing), missing.sum(axis=1)
     added = []
     while degrees.any():
-        slot = [int(degrees.argmax())]
-        # Most newly covered pairs first; then the cosets that lack most.
-        gains = degrees / n + missing[slot[0]]
+        # Most newly covered pairs first; then, roughly, the cosets that lack most.
+        gains = (degrees + rng.random(n) * m) * (degrees > 0) / (n + m)
+        slot = [int(gains.argmax())]
         while len(slot) < m:
+            gains += missing[slot[-1]]
             gains[slot[-1]] = -np.inf
             slot.append(int(gains.argmax()))
-            gains += missing[slot[-1]]
         block = np.ix_(slot, slot)
         degrees[slot] -= missing[block].sum(axis=1)
         missing[block] = False
         added.append(sorted(slot))
     return added
+
+
+def slots_to_add(schedule: Schedule) -> list[list[int]]:
+    """Few slots, as full as the schedule's own (two cosets or more), for its missing pairs."""
+    missing = (schedule.pair_counts == 0) & ~np.eye(schedule.n, dtype=bool)
+    rng = np.random.default_rng(0)
+    first = _greedy_slots(missing.copy(), schedule.m, rng)
+    tries = min(100, 5000 // (1 + len(first) * schedule.m))
+    others = (_greedy_slots(missing.copy(), schedule.m, rng) for _ in range(tries))
+    return min([first, *others], key=len)

@@ -1,5 +1,6 @@
 """The time limit, the workers and Ctrl-C, for one search."""
 
+import atexit
 import os
 import threading
 import weakref
@@ -14,10 +15,19 @@ from rulers.runtime import clock
 
 DEFAULT_TIME_LIMIT = 10.0
 ENGINES = ("auto", "cpsat", "search")
+_THREAD_NAME = "rulers-search"
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.4
 # The budget whose thread this is, so that a search inside another ends with it.
 _running = threading.local()
+
+
+@atexit.register
+def _await_stragglers() -> None:
+    """A thread still in compiled code when the interpreter shuts down can crash it."""
+    for thread in threading.enumerate():
+        if thread.name == _THREAD_NAME:
+            thread.join(timeout=5)
 
 
 def available_cores() -> int:
@@ -190,4 +200,4 @@ class Budget:
             finally:
                 end.set()
 
-        threading.Thread(target=guarded, name="rulers-search", daemon=True).start()
+        threading.Thread(target=guarded, name=_THREAD_NAME, daemon=True).start()

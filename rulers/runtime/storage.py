@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,9 @@ from rulers.designs.errors import InputError
 
 
 def _is_stream(path: Path) -> bool:
-    return path.exists() and not path.is_file() and not path.is_dir()
+    """A device or a pipe; /dev/stdout counts even when it leads to a file."""
+    named = path.parent.as_posix() in ("/dev", "/dev/fd", "/proc/self/fd")
+    return path.exists() and not path.is_dir() and (named or not path.is_file())
 
 
 def _scratch_beside(path: Path) -> Path:
@@ -47,7 +50,10 @@ def make_directory(path: str | Path) -> None:
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once it is written in full."""
     if _is_stream(Path(path)):
-        yield Path(path)
+        with tempfile.TemporaryDirectory() as folder:
+            yield (scratch := Path(folder) / Path(path).name)
+            with open(path, "ab") as stream:
+                stream.write(scratch.read_bytes())
         return
     target = Path(path).resolve()
     scratch = _scratch_beside(target)

@@ -69,3 +69,11 @@ def test_it_compiles_and_says_so_where_no_cache_can_be_written(spawn, tmp_path):
     out, err = spawn("ruler 66 --fresh --json", env=nowhere, program=("-m", "rulers")).communicate()
     assert (json.loads(out)["m"], json.loads(out)["status"]) == (10, "optimal")
     assert "compiling" in err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="there is no /dev/stdout")
+def test_saving_to_standard_output_keeps_the_file_behind_it(spawn, tmp_path):
+    (log := tmp_path / "log").write_text("earlier\n")
+    with log.open("a") as appending:
+        spawn("check 7 0,1,3 --format mask --output /dev/stdout", stdout=appending).wait()
+    assert log.read_text().startswith("earlier\n1 1 0 1 0 0 0\n")

@@ -5,7 +5,8 @@ from math import comb
 import oracles
 import pytest
 
-from rulers.designs.bounds import pattern_bound, ruler_bound, schedule_bound
+from rulers.catalog import bound_checks
+from rulers.designs.bounds import pattern_bound, ruler_bound, schedule_bound, schedule_bounds
 
 
 @pytest.mark.parametrize("n", range(1, 14))
@@ -41,3 +42,14 @@ def test_schedule_bounds_are_below_the_published_coverings():
 def test_a_bound_from_the_literature_says_so():
     bound = schedule_bound(40, 14)
     assert (bound.value, bound.kind) == (12, "literature")
+
+
+@pytest.mark.parametrize("n", [*range(1, 41), 64, 99, 102])
+def test_the_verifiers_own_bounds_agree(n):
+    least = ruler_bound(n).value
+    assert [bound_checks.too_few_cosets(n, m) for m in (least - 1, least)] == [True, False]
+    for m in range(1, n + 1):
+        assert bound_checks.least_variance(n, m) == pattern_bound(n, m).value
+        for bound in schedule_bounds(n, m) if m > 1 else ():
+            assert bound_checks.too_few_slots(n, m, bound.value - 1, bound.kind)
+            assert not bound_checks.too_few_slots(n, m, schedule_bound(n, m).value, bound.kind)

@@ -81,3 +81,7 @@ def test_the_suggested_cosets_are_the_fewest(pattern):
 @given(st.lists(st.sets(st.integers(0, 11), min_size=4, max_size=4), min_size=1, max_size=12))
 def test_the_suggested_slots_cover_the_rest(slots):
     assert oracles.covers(12, [*slots, *check(Schedule(12, slots)).slots_to_add])
+
+
+def test_two_lines_of_the_fano_plane_need_five_more():
+    assert len(check(Schedule(7, [[0, 1, 2], [2, 3, 4]])).slots_to_add) == 5

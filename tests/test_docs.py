@@ -1,0 +1,30 @@
+"""The examples in the README and the manual run, and print what they show."""
+
+import re
+
+import pytest
+from oracles import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def test_examples(cli, page):
+    blocks = re.findall(r"```(python|console)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    assert blocks
+    names = {}
+    for language, block in blocks:
+        if language == "python":
+            exec(block, names)
+            continue
+        for example in block.split("$ rulers ")[1:]:
+            command, *shown = example.splitlines()
+            run = cli(command)
+            assert run.code == 0, command
+            assert set(shown) <= set(run.out.splitlines()), command
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
