@@ -53,12 +53,14 @@ def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
     return pattern
 
 
-def _greedy_slots(missing: np.ndarray, m: int, rng: np.random.Generator) -> list[list[int]]:
+def _greedy_slots(
+    missing: np.ndarray, m: int, noise: float, rng: np.random.Generator
+) -> list[list[int]]:
     n, degrees = len(missing), missing.sum(axis=1)
     added = []
     while degrees.any():
         # Most newly covered pairs first; then, roughly, the cosets that lack most.
-        gains = (degrees + rng.random(n) * m) * (degrees > 0) / (n + m)
+        gains = (degrees + rng.random(n) * noise) * (degrees > 0) / (n + noise)
         slot = [int(gains.argmax())]
         while len(slot) < m:
             gains += missing[slot[-1]]
@@ -75,7 +77,7 @@ def slots_to_add(schedule: Schedule) -> list[list[int]]:
     """Few slots, as full as the schedule's own (two cosets or more), for its missing pairs."""
     missing = (schedule.pair_counts == 0) & ~np.eye(schedule.n, dtype=bool)
     rng = np.random.default_rng(0)
-    first = _greedy_slots(missing.copy(), schedule.m, rng)
-    tries = min(100, 5000 // (1 + len(first) * schedule.m))
-    others = (_greedy_slots(missing.copy(), schedule.m, rng) for _ in range(tries))
+    first = _greedy_slots(missing.copy(), schedule.m, 1, rng)
+    tries = min(200, 5000 // (1 + len(first) * schedule.m))
+    others = (_greedy_slots(missing.copy(), schedule.m, 2**i, rng) for i in np.arange(tries) % 8)
     return min([first, *others], key=len)
