@@ -1,7 +1,6 @@
 """Argument parsing that suggests, and the flags that commands share."""
 
 import argparse
-import difflib
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +13,8 @@ from rulers.solve.stored import Keywords
 
 
 def _suggestion(word: str, choices: Iterable[str]) -> str:
+    import difflib
+
     close = difflib.get_close_matches(word.lower(), list(choices), 1)
     return f"; did you mean {close[0]}?" if close else ""
 

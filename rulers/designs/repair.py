@@ -54,7 +54,7 @@ def pruned(pattern: Pattern, constraints: Constraints) -> Pattern:
 
 
 def _greedy_slots(
-    missing: np.ndarray, m: int, noise: float, rng: np.random.Generator
+    missing: np.ndarray, m: int, noise: float, rng: "np.random.Generator"
 ) -> list[list[int]]:
     n, degrees = len(missing), missing.sum(axis=1)
     added = []

@@ -36,10 +36,10 @@ class CosetCovariances:
         self._counts = [0] * len(design.slots)
 
     def add(self, slot: int, kept: np.ndarray) -> None:
-        """Add snapshots of one slot, as [snapshot, block, kept coset]."""
-        spectra = fft.fft(kept.transpose(1, 0, 2), axis=0)
+        """Add snapshots of one slot, as [snapshot, block, kept coset]. Overwrites them."""
+        spectra = fft.fft(kept, axis=1, overwrite_x=True)
         # As pairs of reals, one product gives all four parts with no conjugated copy.
-        parts = np.ascontiguousarray(spectra).view(np.float64)
+        parts = np.ascontiguousarray(spectra).view(np.float64).transpose(1, 0, 2)
         gram = parts.transpose(0, 2, 1) @ parts
         self._sums[slot].real += gram[:, ::2, ::2] + gram[:, 1::2, 1::2]
         self._sums[slot].imag += gram[:, 1::2, ::2] - gram[:, ::2, 1::2]

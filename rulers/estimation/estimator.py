@@ -16,7 +16,7 @@ from rulers.estimation.variance import bin_variances
 MAX_SNAPSHOT_SAMPLES = 2**25
 # The standard errors cost L·N² operations and a few N×N arrays.
 MAX_PERIOD_FOR_ERRORS = 2048
-_BATCH_SAMPLES = 2**17
+_BATCH_SAMPLES = 2**18
 
 
 def usable_design(design: Design | Result) -> Design:
@@ -127,7 +127,7 @@ class Accumulator:
             for first in range(min(len(slots), len(rows))):
                 slot = (self._snapshots + first) % len(slots)
                 kept = by_block[first :: len(slots)]
-                kept = kept if self.compressed else kept.take(slots[slot], axis=2)
+                kept = kept.copy() if self.compressed else kept.take(slots[slot], axis=2)
                 self._sums.add(slot, kept.astype(exact, copy=False))
             if self._nap is not None:
                 self._nap += power_sum(rows.astype(exact, copy=False))

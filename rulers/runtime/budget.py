@@ -138,7 +138,7 @@ class Budget:
         """A budget that can end sooner than this one."""
         return Budget(self.options, seconds, within=self)
 
-    def rng(self, *stream: int) -> np.random.Generator:
+    def rng(self, *stream: int) -> "np.random.Generator":
         """A generator fixed by the seed and `stream`."""
         return np.random.default_rng([self.options.seed, *stream])
 

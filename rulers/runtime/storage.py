@@ -1,9 +1,6 @@
 """Writing files so that a failure or a kill leaves the old file whole."""
 
 import os
-import shutil
-import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,7 +15,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _scratch_beside(path: Path) -> Path:
-    return path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
+    return path.with_name(f".{os.urandom(6).hex()}.partial{path.suffix}")
 
 
 def check_writable(path: str | Path) -> None:
@@ -50,6 +47,8 @@ def make_directory(path: str | Path) -> None:
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once it is written in full."""
     if _is_stream(Path(path)):
+        import tempfile
+
         with tempfile.TemporaryDirectory() as folder:
             yield (scratch := Path(folder) / Path(path).name)
             with open(path, "ab") as stream:
@@ -62,7 +61,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         if target.exists():
-            shutil.copymode(target, scratch)
+            scratch.chmod(target.stat().st_mode)
         os.replace(scratch, target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from rulers.catalog.store import Catalog
-from rulers.constructions.coverings import constructed_covering, padded
 from rulers.designs.bounds import pattern_bound, schedule_bound
 from rulers.designs.constraints import Constraints
 from rulers.designs.pattern import Pattern
@@ -126,6 +125,8 @@ def _cosets_to_add(pattern: Pattern, catalog: Catalog) -> tuple[int, ...]:
 
 
 def _slots_to_add(schedule: Schedule, best: Result | None) -> tuple[tuple[int, ...], ...]:
+    from rulers.constructions.coverings import constructed_covering, padded
+
     n, m = schedule.n, schedule.m
     if m <= 2:
         return schedule.missing_pairs
