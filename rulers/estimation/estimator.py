@@ -16,7 +16,7 @@ from rulers.estimation.variance import bin_variances
 MAX_SNAPSHOT_SAMPLES = 2**25
 # The standard errors cost L·N² operations and a few N×N arrays.
 MAX_PERIOD_FOR_ERRORS = 2048
-_BATCH_SAMPLES = 2**18
+_BATCH_SAMPLES = 2**17
 
 
 def usable_design(design: Design | Result) -> Design:
@@ -33,6 +33,10 @@ def usable_design(design: Design | Result) -> Design:
             *np.argwhere(found.pair_counts == 0)[-1]
         )
     raise InputError(f"the design is not identifiable: {cause}; `rulers check` suggests a repair")
+
+
+def _joined(pieces: list[np.ndarray]) -> np.ndarray:
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
 class Accumulator:
@@ -87,15 +91,18 @@ class Accumulator:
         elif samples.ndim != 1:
             raise InputError(f"samples must be a 1-D or 2-D array, not {samples.ndim}-D")
         samples = samples.reshape(-1)
-        self._check_finite(samples)
         self._complex |= samples.dtype.kind == "c"
-        while self._waiting + len(samples) >= self._batch:
-            head, samples = np.split(samples, [self._batch - self._waiting])
-            self._process(np.concatenate([*self._pending, head]) if self._pending else head)
-            self._pending, self._waiting = [], 0
-        if len(samples):
-            self._pending.append(samples.copy())
-            self._waiting += len(samples)
+        while len(samples):
+            room = self._batch - self._waiting
+            head, samples = samples[:room], samples[room:]
+            # Checking a batch at a time leaves it in the cache for what follows.
+            self._check_finite(head)
+            if len(head) == room:
+                self._process(_joined([*self._pending, head]))
+                self._pending, self._waiting = [], 0
+            else:
+                self._pending.append(head.copy())
+                self._waiting += len(head)
 
     def check_rows(self, length: int) -> None:
         """Raise InputError unless rows of this length can come next."""
@@ -157,8 +164,9 @@ class Accumulator:
             )
         ended = self
         if whole:
-            ended = copy.deepcopy(self, {id(self.design): self.design})
-            ended._process(np.concatenate(self._pending)[: whole * self.snapshot_length])
+            shared = {id(self.design): self.design, id(self._pending): self._pending}
+            ended = copy.deepcopy(self, shared)
+            ended._process(_joined(self._pending)[: whole * self.snapshot_length])
         with np.errstate(over="ignore", invalid="ignore"):
             power = ended._sums.power()
         nap = None if ended._nap is None else ended._nap / (snapshots * len(power))
