@@ -74,7 +74,8 @@ def run(
         return Verdict()
     if status == cp_model.INFEASIBLE:
         return Verdict(infeasible=True)
-    return Verdict(bound=math.floor(solver.best_objective_bound) if model.has_objective() else 0)
+    bound = solver.best_objective_bound
+    return Verdict(bound=math.floor(bound) if model.has_objective() and math.isfinite(bound) else 0)
 
 
 def both(

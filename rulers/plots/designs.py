@@ -38,7 +38,7 @@ def _ring(axes: Axes, pattern: Pattern) -> None:
     axes.scatter(places[pattern.mask].real, places[pattern.mask].imag, size, BLUE)
     few = pattern.m <= _MOST_LABELS and n <= 64
     for coset in pattern.cosets if few else sorted({n * eighth // 8 for eighth in range(8)}):
-        at = places[coset] * (1.17 if few else 1.22)
+        at = places[coset] * (1.2 if few else 1.24)
         axes.text(
             at.real, at.imag, str(coset), ha="center", va="center", fontsize=8 if n <= 30 else 6.5
         )

@@ -130,12 +130,6 @@ def lowest(_typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def popcount(_typing: Any, word: Any) -> Any:
-    """The number of set bits of a word."""
-    return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
-
-
-@intrinsic
 def raised(_typing: Any, flag: Any) -> Any:
     """Read a one-byte flag that another thread sets. A plain read could be optimised away."""
 

@@ -198,7 +198,7 @@ def _local_attempts(incumbent: Incumbent, lookup: Lookup) -> Iterator[Callable[[
     if constraints and (stored := lookup("pattern", n, m)):
         starts.insert(0, (list(stored.cosets or ()), "the stored pattern"))
     if incumbent.fallback is not None:
-        starts.append((list(incumbent.fallback[0].slots[0]), "a ruler"))
+        starts.append((list(incumbent.fallback[0].slots[0]), incumbent.fallback[1]))
     for number, start in enumerate(starts):
         # An exact fit needs no search, and no compiled code.
         if len(start[0]) == m and constraints.admit(pattern := Pattern(n, start[0])):
