@@ -79,5 +79,5 @@ def slots_to_add(schedule: Schedule) -> list[list[int]]:
     rng = np.random.default_rng(0)
     first = _greedy_slots(missing.copy(), schedule.m, 1, rng)
     tries = min(200, 5000 // (1 + len(first) * schedule.m))
-    others = (_greedy_slots(missing.copy(), schedule.m, 2**i, rng) for i in np.arange(tries) % 8)
+    others = (_greedy_slots(missing.copy(), schedule.m, 2 ** (i % 8), rng) for i in range(tries))
     return min([first, *others], key=len)
