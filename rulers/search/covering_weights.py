@@ -76,11 +76,12 @@ def reweighted(
     degrees = held.sum(axis=0)
     homes = np.column_stack([degrees, np.argsort(~held.T, kind="stable")[:, : degrees.max()]])
     weights = start.astype(np.int64)
-    load = np.arange(max(n, weights.sum()) + 3)
+    load = np.arange(max(n, int(weights.sum())) + 3)
     # The best shape of cost differs from case to case, so each attempt draws its own.
-    cost = np.maximum(load - m, 0) ** rng.choice([0.3, 0.6, 1.0, 1.0])
+    cost = np.maximum(load - m, 0) ** float(rng.choice([0.3, 0.6, 1.0, 1.0]))
     if len(held) > z or rng.random() < 0.3:
-        cost += rng.choice([0.5, 1, 2, 4]) * np.clip((load - 1) / m, 0, rng.uniform(0.1, 0.7))
+        saving = rng.choice([0.5, 1.0, 2.0, 4.0])
+        cost = cost + saving * np.clip((load - 1) / m, 0, rng.uniform(0.1, 0.7))
     moves = int(rng.choice([0, 30, 300, 1500])) * len(weights)
     heat = rng.choice([0.01, 0.1, 0.25, 0.5])
     _anneal(

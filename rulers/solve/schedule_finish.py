@@ -55,7 +55,7 @@ def lower_variance(incumbent: Incumbent, rounds: int | None = None) -> None:
             # Temperatures follow the step in 1/λ at the mean pair count.
             mean = design.z * (design.m / design.n) ** 2
             heat = 10 ** rng.uniform(-1.2, 0.3) / mean**2
-            moves, gap_cost = moves * min(number, 20), rng.choice([0.5, 1, 2, 1e3])
+            moves, gap_cost = moves * min(number, 20), float(rng.choice([0.5, 1.0, 2.0, 1e3]))
         better = balanced(design, moves, heat, gap_cost, rng, budget.flag)
         incumbent.offer(better, incumbent.result.method)
 
