@@ -138,7 +138,11 @@ def build(arguments: Sequence[str]) -> int:
         parser.error("--goals applies to schedules")
     goals = {} if args.goals is None else read_upper_bounds(args.goals)
     cells = _cells(kind, args, goals)
-    changed = build_catalog(kind, cells, goals, **flags.search_keywords(args))
+    try:
+        changed = build_catalog(kind, cells, goals, **flags.search_keywords(args))
+    except KeyboardInterrupt:
+        note("interrupted; finished designs are stored, and the same command carries on")
+        raise
     summary = f"{changed} of {len(cells)} {kind}s were new or better, and are in {args.catalog}.\n"
     sys.stdout.write(
         json_text({"cells": len(cells), "improved": changed}) if args.json else summary
