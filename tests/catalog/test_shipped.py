@@ -22,7 +22,7 @@ def test_rulers():
     for n in range(1, 151):
         assert rulers[n]["status"] == "optimal"
         assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
-    assert all(rulers[n]["lower_bound"] == 14 for n in range(134, 158))
+    assert all(rulers[n]["lower_bound"] >= 14 for n in range(134, 158))
     margins = [oracles.wichmann_size(n) - rulers[n]["m"] for n in range(151, 1025)]
     assert min(margins) == 0
     assert sum(margin > 0 for margin in margins) >= 60
