@@ -33,7 +33,7 @@ def stored_lines(directory):
         ("ruler", (18, 0), {"m": 4}, "distinct"),
         ("ruler", (1000, 0), {"status": "optimal"}, "status"),
         ("ruler", (1000, 0), {"status": "optimal", "lower_bound": 39}, "bound"),
-        ("ruler", (155, 0), {"status": "optimal", "lower_bound": 15}, "proof"),
+        ("ruler", (155, 0), {"proof": "exhaustive search: no ruler has 13 cosets"}, "proof"),
         ("pattern", (256, 64), {"status": "optimal"}, "status"),
         ("pattern", (256, 64), {"lower_bound": 16.2}, "differ"),
         ("schedule", (7, 3), {"z": 6}, "slots"),
