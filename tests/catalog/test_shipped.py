@@ -19,7 +19,7 @@ def test_it_verifies_and_says_what_it_did_not_rerun(cli):
 
 def test_rulers():
     rulers = {n: record for (n, _), record in records("ruler").items()}
-    for n in range(1, 151):
+    for n in range(1, 172):
         assert rulers[n]["status"] == "optimal"
         assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
     assert all(rulers[n]["lower_bound"] >= 14 for n in range(134, 158))
