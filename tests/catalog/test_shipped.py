@@ -22,7 +22,8 @@ def test_rulers():
     for n in range(1, 172):
         assert rulers[n]["status"] == "optimal"
         assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
-    assert all(rulers[n]["lower_bound"] >= 14 for n in range(134, 158))
+    for n in range(134, 172):
+        assert rulers[n]["lower_bound"] == (14 if n <= 150 or n in (153, 160) else 15)
     margins = [oracles.wichmann_size(n) - rulers[n]["m"] for n in range(151, 1025)]
     assert min(margins) == 0
     assert sum(margin > 0 for margin in margins) >= 60
