@@ -4,14 +4,13 @@ from rulers.catalog.store import Catalog
 from rulers.designs.planar import PlanarArray, PlanarCheck, plane_weights
 from rulers.designs.torus import Point, points_of
 from rulers.problems.planar.known import constructions, first_bound, stored_planar
+from rulers.problems.torus.greedy import thinned
 
 
 def _needed(design: PlanarArray, whole: PlanarArray) -> tuple[Point, ...]:
     """The points of an array without holes that the design can't do without."""
     own, mask = design.mask, design.mask | whole.mask
-    for point in points_of(mask & ~own):
-        mask[point] = False
-        mask[point] = not plane_weights(mask).all()
+    mask = thinned(mask, points_of(mask & ~own), lambda rest: plane_weights(rest).all())
     return points_of(mask & ~own)
 
 

@@ -15,6 +15,8 @@ from rulers.problems.planar.known import constructions, first_bound, stored_plan
 from rulers.problems.planar.unfolding import Unfolding
 from rulers.problems.ruled.entry import obeys_rules
 from rulers.problems.ruled.scopes import grid_scope
+from rulers.problems.torus.bounds import shortfall
+from rulers.problems.torus.greedy import thinned
 from rulers.runtime.budget import Budget, Options
 from rulers.runtime.incumbent import Incumbent
 
@@ -94,13 +96,7 @@ def _obstacle(shape: Shape, constraints: TorusConstraints) -> Bound | None:
         return impossible(f"the longest lags need the corner {min(corners)}")
     if not constraints:
         return None
-    everything = PlanarArray.from_mask(constraints.allowed(shape))
-    if not everything.identifiable:
-        return impossible(f"no two allowed points have lag {everything.missing_lags[0]}")
-    if constraints.survive_failure and everything.critical_points:
-        lost = everything.critical_points[0]
-        return impossible(f"even with all allowed points, losing point {lost} loses a lag")
-    return None
+    return shortfall(PlanarArray.from_mask(constraints.allowed(shape)), constraints)
 
 
 def _take_known(
@@ -123,7 +119,6 @@ def _thinned(question: PlanarResult) -> tuple[PlanarArray, str]:
     """Every allowed point, less those that can be spared, from the middle outwards."""
     (width, height), mask = question.shape, question.constraints.allowed(question.shape)
     inner = set(PlanarArray.from_mask(mask).points) - corners_of(question.shape)
-    for x, y in sorted(inner, key=lambda p: -min(p[0], width - 1 - p[0], p[1], height - 1 - p[1])):
-        mask[x, y] = False
-        mask[x, y] = not question.admits(PlanarArray.from_mask(mask))
+    order = sorted(inner, key=lambda p: -min(p[0], width - 1 - p[0], p[1], height - 1 - p[1]))
+    mask = thinned(mask, order, lambda rest: question.admits(PlanarArray.from_mask(rest)))
     return PlanarArray.from_mask(mask), "the allowed points, thinned"

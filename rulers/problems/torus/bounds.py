@@ -89,7 +89,11 @@ def obstacle(shape: Shape, constraints: TorusConstraints) -> Bound | None:
         return None
     if not (allowed := constraints.allowed(shape)).any():
         return impossible("every point is forbidden")
-    everything = Torus.from_mask(allowed)
+    return shortfall(Torus.from_mask(allowed), constraints)
+
+
+def shortfall(everything: Torus, constraints: TorusConstraints) -> Bound | None:
+    """Why even the design of all allowed points won't do, if it won't."""
     if not everything.identifiable:
         return impossible(f"no two allowed points have lag {everything.missing_lags[0]}")
     if constraints.survive_failure and everything.critical_points:

@@ -8,7 +8,7 @@ from rulers.catalog.store import Catalog
 from rulers.designs.torus import Point, Torus, lag_counts, points_of
 from rulers.designs.torus_answers import TorusCheck
 from rulers.problems.torus.bounds import pattern_bound
-from rulers.problems.torus.greedy import completed
+from rulers.problems.torus.greedy import completed, thinned
 from rulers.problems.torus.known import Rulers, from_cyclic, product_design, stored_ruler
 
 
@@ -18,10 +18,10 @@ def _points_to_add(design: Torus, catalog: Catalog) -> tuple[Point, ...]:
     overlaps = np.fft.irfft2(np.fft.rfft2(kept) * np.fft.rfft2(ruler).conj(), design.shape)
     shift = np.unravel_index(overlaps.round().argmax(), design.shape)
     options = [completed(kept, np.ones_like(kept)), kept | np.roll(ruler, shift, (0, 1))]
-    for option in options:
-        for point in points_of(option & ~kept):
-            option[point] = False
-            option[point] = not lag_counts(option).all()
+    options = [
+        thinned(option, points_of(option & ~kept), lambda rest: lag_counts(rest).all())
+        for option in options
+    ]
     return points_of(min(options, key=np.sum) & ~kept)
 
 

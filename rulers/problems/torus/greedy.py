@@ -1,8 +1,10 @@
-"""Adding points greedily. Transforms score every point at once, with no kernel."""
+"""Adding and dropping points greedily, with no kernel."""
+
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from rulers.designs.torus import lag_counts
+from rulers.designs.torus import Point, lag_counts
 from rulers.search.lag_costs import lag_sums
 
 
@@ -17,4 +19,15 @@ def completed(kept: np.ndarray, allowed: np.ndarray, need: int = 1) -> np.ndarra
             lag = np.argwhere(lacking)[0]
             gain = allowed & ~kept & np.roll(allowed, tuple(lag), (0, 1))
         kept.flat[gain.argmax()] = True
+    return kept
+
+
+def thinned(
+    kept: np.ndarray, spare: Iterable[Point], suffices: Callable[[np.ndarray], object]
+) -> np.ndarray:
+    """Drop each of the `spare` points in turn, if the rest still suffices."""
+    kept = kept.copy()
+    for point in spare:
+        kept[point] = False
+        kept[point] = not suffices(kept)
     return kept
