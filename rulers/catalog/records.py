@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from rulers.catalog.formats.table import FORMATS, KINDS, format_of
+from rulers.catalog.formats.table import KINDS, format_of, record_format
 from rulers.designs.errors import InputError, finite_number, whole_number
 from rulers.designs.fields import Fields
 from rulers.designs.result import SEARCHED, Bound, ProofKind, Result
@@ -62,7 +62,7 @@ def parse(line: str) -> Fields:
         raise InputError(f"the line is not valid JSON ({error})") from None
     if not isinstance(record, dict) or record.get("kind") not in KINDS:
         raise InputError(f'a record needs a "kind": one of {", ".join(KINDS)}')
-    kind = FORMATS[record["kind"]]
+    kind = record_format(record["kind"])
     for name in ("n", "m"):
         record[name] = whole_number(record.get(name), f'"{name}"')
     finite_number(record.get("lower_bound"), '"lower_bound"')
@@ -81,7 +81,8 @@ def parse(line: str) -> Fields:
 
 def to_result(record: Fields) -> Result:
     """Rebuild a result. Its variance and status come from the design, never from the text."""
-    kind, proof = FORMATS[record["kind"]], (ProofKind(record["proof_kind"]), record["proof"])
+    kind = record_format(record["kind"])
+    proof = ProofKind(record["proof_kind"]), record["proof"]
     bound = Bound(kind.bound_value(record), *proof, record.get("confirmed") is True)
     result = kind.result(record, bound)
     design = result.design

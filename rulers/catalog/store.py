@@ -8,22 +8,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Literal, NamedTuple, overload
 
 from rulers.catalog import records
 from rulers.catalog.formats.base import Key
 from rulers.catalog.formats.table import KINDS, format_of, record_format
 from rulers.designs.errors import InputError
 from rulers.designs.fields import Fields
-from rulers.designs.linear import LinearResult
 from rulers.designs.pattern import Pattern
-from rulers.designs.planar import PlanarResult
 from rulers.designs.result import Kind, Result
 from rulers.designs.schedule import Schedule
 from rulers.designs.torus import Shape
-from rulers.designs.torus_answers import TorusResult
 from rulers.runtime.incumbent import rank
 from rulers.runtime.storage import check_writable, make_directory, write_text
+
+if TYPE_CHECKING:
+    from rulers.designs.linear import LinearResult
+    from rulers.designs.planar import PlanarResult
+    from rulers.designs.torus_answers import TorusResult
 
 _LINE_START = re.compile(r'\{"kind":"(\w+)","n":(\d{1,9}),"m":(\d{1,9}),')
 # A few look-ups are quicker by scanning a shipped file than by indexing it.
@@ -216,13 +218,13 @@ class Catalog:
     @overload
     def get(
         self, kind: Literal["linear"], n: int | None, m: int | None = None, **variant: object
-    ) -> LinearResult | None: ...
+    ) -> "LinearResult | None": ...
 
     @overload
-    def get(self, kind: Literal["planar"], n: Shape | str) -> PlanarResult | None: ...
+    def get(self, kind: Literal["planar"], n: Shape | str) -> "PlanarResult | None": ...
 
     @overload
-    def get(self, kind: Literal["torus"], n: Shape | str) -> TorusResult | None: ...
+    def get(self, kind: Literal["torus"], n: Shape | str) -> "TorusResult | None": ...
 
     @overload
     def get(

@@ -1,12 +1,13 @@
 """Choosing the command, and turning its end into an exit code."""
 
 import contextlib
+import gc
 import io
 import logging
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import NoReturn
 
@@ -37,6 +38,18 @@ COMMANDS = {
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 70, 130, 141
 
 
+@contextlib.contextmanager
+def _without_collections() -> Iterator[None]:
+    """For imports, which make many objects and little garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _dispatch(arguments: Sequence[str]) -> int:
     from rulers.commands.parser import Parser, choose
 
@@ -48,7 +61,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"rulers {__version__}")
     name = choose(parser, {name: row[1] for name, row in COMMANDS.items()}, arguments)
-    command = import_module(COMMANDS[name][0]).main
+    with _without_collections():
+        command = import_module(COMMANDS[name][0]).main
     return int(
         command(arguments[1:], _dispatch) if name == "completion" else command(arguments[1:])
     )
@@ -56,7 +70,8 @@ def _dispatch(arguments: Sequence[str]) -> int:
 
 def _run_or_help(arguments: Sequence[str]) -> int:
     # Imported here, so that Ctrl-C while numpy loads ends quietly too.
-    from rulers.commands.parser import HelpAsked
+    with _without_collections():
+        from rulers.commands.parser import HelpAsked
 
     try:
         return _dispatch(arguments)
@@ -116,4 +131,5 @@ def run() -> NoReturn:
             with contextlib.suppress(OSError):
                 stream.flush()
         os._exit(code)
+    gc.freeze()  # the collections at shutdown would take a tenth of a look-up's time
     sys.exit(code)

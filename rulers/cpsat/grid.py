@@ -9,7 +9,6 @@ import numpy as np
 
 from rulers.algebra.numbers import units
 from rulers.cpsat.space import OFF, ON, Space, orbits
-from rulers.designs.linear import LinearArray
 from rulers.designs.pattern import Pattern
 from rulers.designs.values import AnyDesign
 
@@ -60,7 +59,8 @@ class Grid(Space):
         return self.build(mask.reshape(self.shape))
 
     def holds(self, design: AnyDesign) -> bool:
-        size = design.aperture + 1 if isinstance(design, LinearArray) else design.n
+        # The period of an array on a line is twice its aperture, and one.
+        size = design.n if self.wraps or len(self.shape) > 1 else design.n // 2 + 1
         return size == self.size and self.m in (None, design.m)
 
     def tighten(self, model: "CpModel", kept: list["IntVar"], symmetric: bool, plain: bool) -> bool:
@@ -141,4 +141,6 @@ def circle(n: int, m: int | None = None) -> Grid:
 
 def line(aperture: int, m: int | None = None) -> Grid:
     """The positions of an aperture."""
+    from rulers.designs.linear import LinearArray
+
     return Grid((aperture + 1,), False, lambda mask: LinearArray(mask.nonzero()[0]), "antennas", m)

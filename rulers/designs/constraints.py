@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from rulers.designs.errors import InputError
 from rulers.designs.pattern import Pattern, checked_cosets
-from rulers.designs.rules.pins import MaxWeight, side_rules
 from rulers.designs.rules.rule import Rule
 
 
@@ -55,6 +54,8 @@ class Constraints:
 
     def rules(self) -> list[Rule]:
         """The same for CP-SAT."""
+        from rulers.designs.rules.pins import MaxWeight, side_rules
+
         caps = [MaxWeight(*cap) for cap in enumerate(self.max_weights, 1)]
         return [*side_rules(self.require, self.forbid, self.survive_failure), *caps]
 

@@ -10,7 +10,6 @@ from rulers.designs.check import Check
 from rulers.designs.errors import InputError, whole_number
 from rulers.designs.fields import Fields
 from rulers.designs.result import Result
-from rulers.designs.rules.pins import MaxAntennas, Separable, side_rules
 from rulers.designs.rules.rule import Rule
 from rulers.designs.torus import Point, Shape, Torus, checked_points, mask_of
 from rulers.designs.values import AnyDesign
@@ -68,6 +67,8 @@ class TorusConstraints:
 
     def rules(self) -> list[Rule]:
         """The same for CP-SAT."""
+        from rulers.designs.rules.pins import MaxAntennas, Separable, side_rules
+
         rules = side_rules(self.require, self.forbid, self.survive_failure)
         rules += [] if self.max_antennas is None else [MaxAntennas(self.max_antennas)]
         return [*rules, *[Separable()] * self.separable]

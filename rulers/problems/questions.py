@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Literal, Unpack, cast, overload
+from typing import TYPE_CHECKING, Literal, Unpack, cast, overload
 
 from numpy.typing import ArrayLike
 
@@ -16,14 +16,16 @@ from rulers.designs.optima import Optima
 from rulers.designs.pattern import Pattern
 from rulers.designs.result import Result
 from rulers.designs.torus import Point, Shape, checked_shape
-from rulers.designs.torus_answers import TorusConstraints, TorusResult
 from rulers.problems.asking import Asked, Rules, split
 from rulers.problems.optima import every_optimum
 from rulers.problems.pattern.relative_variance import RelativeVariance, checked_powers
+from rulers.problems.ruled.call import Arguments
 from rulers.problems.ruled.entry import obeys_rules
-from rulers.problems.ruled.scopes import Arguments, grid_scope
 from rulers.signal.spectrum.spectrum import Spectrum
 from rulers.signal.spectrum.variance import checked_method
+
+if TYPE_CHECKING:
+    from rulers.designs.torus_answers import TorusConstraints, TorusResult
 
 Powers = ArrayLike | Spectrum | str | Path
 
@@ -39,7 +41,9 @@ def _constraints(n: int, rules: Rules[int | Point]) -> Constraints:
 
 def _torus_constraints(
     shape: Shape, rules: Rules[int | Point], separable: bool, max_antennas: int | None
-) -> TorusConstraints:
+) -> "TorusConstraints":
+    from rulers.designs.torus_answers import TorusConstraints
+
     pins = cast("Rules[Point]", rules)
     return TorusConstraints.checked(shape, **pins, separable=separable, max_antennas=max_antennas)
 
@@ -58,13 +62,19 @@ def _check_dimensions(
             raise InputError(f"`{name}` needs {needs}")
 
 
+def _grid_scope(question: Result, arguments: Arguments) -> Scope:
+    from rulers.problems.ruled.scopes import grid_scope
+
+    return grid_scope(question, arguments)
+
+
 def _pattern_scope(question: Result, arguments: Arguments) -> Scope:
     from rulers.problems.coherence.universal import pattern_scope
     from rulers.problems.pattern.ruled import scope_within_variance
 
     if question.requested_m is None:
         return scope_within_variance(question, arguments)
-    return grid_scope(question, arguments) if question.kind == "torus" else pattern_scope(question)
+    return _grid_scope(question, arguments) if question.kind == "torus" else pattern_scope(question)
 
 
 def _measure(n: int, spectrum: Powers, method: str) -> RelativeVariance:
@@ -89,8 +99,8 @@ def minimal_ruler(n: int, *, all: Literal[True], **keywords: Unpack[Asked[int]])
 @overload
 def minimal_ruler(
     n: Shape, *, max_cosets: int | None = ..., **keywords: Unpack[_AskedOfTorus]
-) -> TorusResult: ...
-@obeys_rules(grid_scope)
+) -> "TorusResult": ...
+@obeys_rules(_grid_scope)
 def minimal_ruler(
     n: int | Shape,
     *,
@@ -99,7 +109,7 @@ def minimal_ruler(
     separable: bool = False,
     max_antennas: int | None = None,
     **keywords: Unpack[Asked[int | Point]],
-) -> Result[Pattern] | TorusResult | Optima:
+) -> Result | Optima:
     """Find the fewest cosets of period n that measure every lag.
 
     Parameters
@@ -181,7 +191,7 @@ def optimal_pattern(
     n: int, m: int, *, all: Literal[True], method: str = ..., **keywords: Unpack[Asked[int]]
 ) -> Optima: ...
 @overload
-def optimal_pattern(n: Shape, m: int, **keywords: Unpack[_AskedOfTorus]) -> TorusResult: ...
+def optimal_pattern(n: Shape, m: int, **keywords: Unpack[_AskedOfTorus]) -> "TorusResult": ...
 @obeys_rules(_pattern_scope)
 def optimal_pattern(
     n: int | Shape,
@@ -196,7 +206,7 @@ def optimal_pattern(
     separable: bool = False,
     max_antennas: int | None = None,
     **keywords: Unpack[Asked[int | Point]],
-) -> Result[Pattern] | TorusResult | Optima:
+) -> Result | Optima:
     """Find the m cosets of period n with the least variance V.
 
     Parameters

@@ -8,9 +8,7 @@ from pathlib import Path
 
 from rulers.designs.errors import CutShortError, InputError
 from rulers.designs.fields import Fields
-from rulers.designs.linear import LinearArray
 from rulers.designs.pattern import Pattern
-from rulers.designs.planar import PlanarArray
 from rulers.designs.result import Result
 from rulers.designs.schedule import Schedule
 from rulers.designs.torus import Torus
@@ -18,13 +16,19 @@ from rulers.designs.values import AnyDesign, D
 from rulers.runtime.checkpoint import Checkpoint
 from rulers.runtime.incumbent import Incumbent
 
-_BUILDERS: dict[str, Callable[[Fields], AnyDesign]] = {
-    "Pattern": lambda fields: Pattern(fields["n"], fields["cosets"]),
-    "LinearArray": lambda fields: LinearArray(fields["cosets"]),
-    "Schedule": lambda fields: Schedule(fields["n"], fields["slots"]),
-    "Torus": lambda fields: Torus(tuple(fields["shape"]), fields["points"]),
-    "PlanarArray": lambda fields: PlanarArray(tuple(fields["shape"]), fields["points"]),
-}
+
+def _builders() -> dict[str, Callable[[Fields], AnyDesign]]:
+    # Every look-up passes through this module, and few need these kinds.
+    from rulers.designs.linear import LinearArray
+    from rulers.designs.planar import PlanarArray
+
+    return {
+        "Pattern": lambda fields: Pattern(fields["n"], fields["cosets"]),
+        "LinearArray": lambda fields: LinearArray(fields["cosets"]),
+        "Schedule": lambda fields: Schedule(fields["n"], fields["slots"]),
+        "Torus": lambda fields: Torus(tuple(fields["shape"]), fields["points"]),
+        "PlanarArray": lambda fields: PlanarArray(tuple(fields["shape"]), fields["points"]),
+    }
 
 
 def _fields(result: Result) -> Fields:
@@ -59,7 +63,7 @@ def resuming(incumbent: Incumbent, *given: object) -> Iterator[None]:
     path = Path(directory) / f"best-{incumbent.result.kind}-{name:08x}.checkpoint"
     if keep := path.is_file():
         left = Checkpoint[Fields](path, question).finished.get("design")
-        if left and incumbent.result.admits(design := _BUILDERS[left["type"]](left)):
+        if left and incumbent.result.admits(design := _builders()[left["type"]](left)):
             incumbent.offer(design, left["method"])
     try:
         yield
@@ -76,7 +80,7 @@ def _leave(incumbent: Incumbent, path: Path, question: Fields) -> None:
     if incumbent.settled:
         with suppress(OSError):
             path.unlink(missing_ok=True)
-    elif type(result.design).__name__ in _BUILDERS:
+    elif type(result.design).__name__ in _builders():
         try:
             Checkpoint[Fields](path, question).record("design", _fields(result))
         except InputError:

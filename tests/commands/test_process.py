@@ -75,3 +75,14 @@ def test_saving_to_standard_output_keeps_the_file_behind_it(spawn, tmp_path):
     with log.open("a") as appending:
         spawn("check 7 0,1,3 --format mask --output /dev/stdout", stdout=appending).wait()
     assert log.read_text().startswith("earlier\n1 1 0 1 0 0 0\n")
+
+
+@pytest.mark.parametrize(
+    "call", ["minimal_ruler(18)", "optimal_pattern(18, 8)", "covering_schedule(40, 14)"]
+)
+def test_a_look_up_in_python_loads_no_other_kind_of_design(spawn, call):
+    script = f"import sys, rulers; rulers.{call}; print(*sys.modules)"
+    loaded = set(spawn("", program=("-c", script)).communicate()[0].split())
+    assert "rulers.catalog.formats.periodic" in loaded
+    others = ("linear", "planar", "torus_answers", "rules.pins")
+    assert not loaded & {f"rulers.designs.{name}" for name in others}

@@ -17,8 +17,9 @@ from rulers.designs.values import AnyDesign
 from rulers.problems.asking import Asked, split
 from rulers.problems.pattern.error_budget import variance_limit
 from rulers.problems.pattern.solve import least_variance
+from rulers.problems.ruled.call import Arguments
 from rulers.problems.ruled.entry import obeys_rules
-from rulers.problems.ruled.scopes import Arguments, grid_scope
+from rulers.problems.ruled.scopes import grid_scope
 from rulers.problems.ruler.solve import fewest_cosets
 from rulers.runtime.budget import Budget, Options
 

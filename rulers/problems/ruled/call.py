@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from rulers.catalog.stored import Keywords
+from rulers.cpsat.scope import Scope
 from rulers.designs.result import Result
 from rulers.problems.asking import Rules
-from rulers.problems.ruled.scopes import ScopeOf
 from rulers.runtime.budget import Budget, Options
 from rulers.runtime.stopping import amending
+
+Arguments = Mapping[str, object]
+ScopeOf = Callable[[Result, Arguments], Scope]
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Call:
     """A call of a design function, without the rules that only CP-SAT knows."""
 
     function: Callable[..., object]
-    arguments: Mapping[str, object]
+    arguments: Arguments
     scope_of: ScopeOf
 
     @property

@@ -7,8 +7,7 @@ from typing import ParamSpec, TypeVar, cast
 
 from rulers.designs.result import Result, Status
 from rulers.problems.asking import OwnRules
-from rulers.problems.ruled.call import Call
-from rulers.problems.ruled.scopes import ScopeOf
+from rulers.problems.ruled.call import Call, ScopeOf
 from rulers.runtime.budget import Budget
 
 P = ParamSpec("P")

@@ -1,14 +1,9 @@
 """The spaces of a question, from its result and the arguments that asked for it."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import cast
-
 from rulers.cpsat.grid import Grid, circle, line
 from rulers.cpsat.scope import Scope
 from rulers.cpsat.slots import Slots
 from rulers.cpsat.space import Space
-from rulers.designs.errors import MAX_SLOTS
 from rulers.designs.linear import LinearArray
 from rulers.designs.planar import PlanarArray
 from rulers.designs.result import Result
@@ -16,19 +11,7 @@ from rulers.designs.schedule import Schedule
 from rulers.designs.torus import Shape, Torus
 from rulers.designs.torus_answers import TorusResult
 from rulers.designs.values import AnyDesign
-
-Arguments = Mapping[str, object]
-ScopeOf = Callable[[Result, Arguments], Scope]
-
-
-def schedule_scope(question: Result, arguments: Arguments) -> Scope:
-    """Every number of slots, or of cosets a slot, that the question leaves open."""
-    n, m, z = question.n, question.requested_m, cast("int | None", arguments.get("slots"))
-    if m is None:
-        return Scope(range(1, n + 1), partial(Slots, n, z=int(z or 0)))
-    if z is None:
-        return Scope(range(1, MAX_SLOTS + 1), partial(Slots, n, m))
-    return Scope.of(Slots(n, m, int(z)))
+from rulers.problems.ruled.call import Arguments
 
 
 def _grid(kind: str, shape: Shape, m: int | None) -> Grid:

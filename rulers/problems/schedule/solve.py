@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from dataclasses import replace
+from functools import partial
 from itertools import cycle, islice
 from typing import Unpack, cast
 
 from rulers.catalog.stored import Keywords, Lookup, lookup_for
+from rulers.cpsat.scope import Scope
 from rulers.cpsat.slots import Slots
 from rulers.cpsat.turn import by_cpsat
 from rulers.designs.errors import (
@@ -18,8 +20,8 @@ from rulers.designs.errors import (
 from rulers.designs.result import Bound, ProofKind, Result
 from rulers.designs.schedule import Schedule
 from rulers.problems.asking import AskedOfSchedule
+from rulers.problems.ruled.call import Arguments
 from rulers.problems.ruled.entry import obeys_rules
-from rulers.problems.ruled.scopes import schedule_scope
 from rulers.problems.schedule.bounds import schedule_bound, schedule_variance_bound
 from rulers.problems.schedule.constructions.geometries import constructed_length
 from rulers.problems.schedule.finish.polish import (
@@ -39,7 +41,17 @@ from rulers.runtime.stopping import amending
 _CPSAT_ENTRIES, _CPSAT_EFFORT = 80, 2
 
 
-@obeys_rules(schedule_scope)
+def _scope(question: Result, arguments: Arguments) -> Scope:
+    """Every number of slots, or of cosets a slot, that the question leaves open."""
+    n, m, z = question.n, question.requested_m, cast("int | None", arguments.get("slots"))
+    if m is None:
+        return Scope(range(1, n + 1), partial(Slots, n, z=int(z or 0)))
+    if z is None:
+        return Scope(range(1, MAX_SLOTS + 1), partial(Slots, n, m))
+    return Scope.of(Slots(n, m, int(z)))
+
+
+@obeys_rules(_scope)
 def covering_schedule(
     n: int,
     m: int | None = None,

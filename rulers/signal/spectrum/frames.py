@@ -1,6 +1,5 @@
 """A spectrum for every few snapshots, kept on disk once there are many."""
 
-import tempfile
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -39,6 +38,8 @@ class Spool:
             self._spill()
 
     def _spill(self) -> IO[bytes]:
+        import tempfile
+
         try:
             if self._file is None:
                 self._file = tempfile.TemporaryFile()  # noqa: SIM115
