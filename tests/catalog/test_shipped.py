@@ -37,7 +37,7 @@ def test_the_second_search_has_confirmed_the_periods_that_the_manual_names():
         for (n, _), record in records("ruler").items()
         if record["proof_kind"] == "exhaustive" and not record.get("confirmed")
     }
-    assert unconfirmed == {151, 152, *range(154, 160), *range(161, 165), 179}
+    assert unconfirmed == {151, 152, 154, 155, 156, 179}
 
 
 def test_the_other_kinds_are_confirmed_as_far_as_the_manual_says(cli):
