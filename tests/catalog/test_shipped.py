@@ -26,6 +26,14 @@ def test_rulers():
         assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
     for n in range(134, 172):
         assert rulers[n]["lower_bound"] == (14 if n <= 150 or n in (153, 160) else 15)
+    assert [n for n in range(172, 184) if rulers[n]["status"] != "optimal"] == [
+        172,
+        174,
+        177,
+        180,
+        181,
+        182,
+    ]
     margins = [oracles.wichmann_size(n) - rulers[n]["m"] for n in range(151, 1025)]
     assert min(margins) == 0
     assert sum(margin > 0 for margin in margins) >= 250
@@ -37,7 +45,7 @@ def test_the_second_search_has_confirmed_the_periods_that_the_manual_names():
         for (n, _), record in records("ruler").items()
         if record["proof_kind"] == "exhaustive" and not record.get("confirmed")
     }
-    assert unconfirmed == {151, 152, 154, 155, 156, 179}
+    assert unconfirmed == {151, 152, 154, 178, 179}
 
 
 def test_the_other_kinds_are_confirmed_as_far_as_the_manual_says(cli):
