@@ -72,7 +72,7 @@ def open_proofs(_args: Namespace, seconds: float = _SAMPLE_SECONDS) -> None:
     """What it would cost to refute 15 cosets where 14 are refuted and 16 are stored."""
     stored = Catalog()
     for n in range(182, 171, -1):
-        if stored.record("ruler", (n, 0))["m"] > 15:
+        if stored.record("ruler", (n, 0))["status"] != "optimal":
             hours = _sampled_hours(n, 15, seconds)
             error = hours.std(ddof=1) / len(hours) ** 0.5
             measured = f"{hours.mean():.1f} ± {error:.1f} core-hours, from {len(hours)} samples"
