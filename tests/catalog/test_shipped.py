@@ -45,7 +45,7 @@ def test_the_second_search_has_confirmed_the_periods_that_the_manual_names():
         for (n, _), record in records("ruler").items()
         if record["proof_kind"] == "exhaustive" and not record.get("confirmed")
     }
-    assert unconfirmed == {151, 152, 154, 178, 179}
+    assert unconfirmed == {178, 179}
 
 
 def test_the_other_kinds_are_confirmed_as_far_as_the_manual_says(cli):
@@ -61,7 +61,7 @@ def test_the_other_kinds_are_confirmed_as_far_as_the_manual_says(cli):
     assert least("aperture", "linear", objective="cosets") > 123
     assert least("m", "linear", objective="aperture", survive_failure=False) > 18
     assert least("m", "linear", survive_failure=True) > 19
-    assert "one search only" in cli("ruler 151").out
+    assert "one search only" in cli("ruler 178").out
     assert "a second search confirms it" in cli("linear --aperture 120").out
 
 
