@@ -26,14 +26,8 @@ def test_rulers():
         assert rulers[n]["proof_kind"] in ("counting", "exhaustive")
     for n in range(134, 172):
         assert rulers[n]["lower_bound"] == (14 if n <= 150 or n in (153, 160) else 15)
-    assert [n for n in range(172, 184) if rulers[n]["status"] != "optimal"] == [
-        172,
-        174,
-        177,
-        180,
-        181,
-        182,
-    ]
+    unsettled = [n for n in range(172, 184) if rulers[n]["status"] != "optimal"]
+    assert unsettled == [172, 174, 177, 180, 181, 182]
     margins = [oracles.wichmann_size(n) - rulers[n]["m"] for n in range(151, 1025)]
     assert min(margins) == 0
     assert sum(margin > 0 for margin in margins) >= 250

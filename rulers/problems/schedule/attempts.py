@@ -119,7 +119,8 @@ class CoveringSearch:
         if suits_symmetry(self.n, self.m, self.goal):
             if number % _UNEVEN_EVERY == 0:
                 return partial(self._from_symmetry, self._uneven)
-            return self._from_split if suits_splitting(self.n, self.m) else None
+            split = partial(split_start, self.n, self._budget.flag)
+            return split if suits_splitting(self.n, self.m) else None
         waits = suits_bundles(self.n, self.m, self.goal) and number % _SYMMETRIC_BUNDLES_EVERY
         if suits_symmetric_bundles(self.n, self.best.z - 1) and not waits:
             return self._symmetric_bundles.start
@@ -174,9 +175,6 @@ class CoveringSearch:
 
     def _from_best(self, _z: int, _rng: Rng) -> Start:
         return self.best.slots, "a longer schedule"
-
-    def _from_split(self, z: int, rng: Rng) -> Start | None:
-        return split_start(self.n, self._budget.flag, z, rng)
 
     def _from_symmetry(self, search: SymmetricSearch, z: int, rng: Rng) -> None:
         """This search gives a whole covering or nothing, so there is no start to mend."""

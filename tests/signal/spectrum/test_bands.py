@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from scenes import false_and_missed, scene
+from tones import EIGHT, SCHEDULE
 
-from rulers import Accumulator, Pattern, Schedule, cap, estimate
+from rulers import Accumulator, cap, estimate
 
-EIGHT = Pattern(18, [0, 1, 2, 4, 7, 9, 12, 14])
-SCHEDULE = Schedule(5, [[0, 1, 2], [0, 3, 4], [1, 3, 4], [2, 3, 4]])
 CHANNELS = [(-0.313, 0.02, 40), (0.071, 0.04, 30), (0.352, 0.01, 20)]
 
 

@@ -3,6 +3,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scenes import noise
 from scipy.io import savemat
 from scipy.signal import get_window
 
@@ -12,10 +13,6 @@ RULER = rulers.Torus((2, 4), [(0, 0), (0, 1), (0, 2), (1, 0)])
 PRODUCT = rulers.Torus((4, 3), product([0, 1, 3], [0, 2]))
 DENSE = rulers.Torus((3, 4), list(product(range(3), range(4)))[1:-1])
 LIGHT = 299_792_458
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal((*shape, 2)).view(complex)[..., 0] / 2**0.5
 
 
 def literal_fit(samples, design):
